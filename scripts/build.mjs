@@ -1,0 +1,31 @@
+// Usage: node scripts/build.mjs [prisma] [server] [web]. With no argument, builds everything.
+import { execFileSync } from 'node:child_process';
+import { cpSync, existsSync, readdirSync } from 'node:fs';
+import { build } from 'esbuild';
+
+const steps = {
+  prisma() {
+    // Generating needs no schema engine; naming any binary stops Prisma from downloading one.
+    execFileSync(process.execPath, ['node_modules/prisma/build/index.js', 'generate'], {
+      env: { ...process.env, PRISMA_SCHEMA_ENGINE_BINARY: process.execPath, CHECKPOINT_DISABLE: '1' },
+    });
+  },
+  async server() {
+    const files = readdirSync('src', { recursive: true }).filter((file) => !file.startsWith('web'));
+    await build({
+      entryPoints: files.filter((file) => file.endsWith('.ts')).map((file) => `src/${file}`),
+      outdir: 'dist',
+      outbase: 'src',
+      format: 'esm',
+      platform: 'node',
+      target: 'node20',
+    });
+    for (const file of files.filter((file) => /\.(py|txt)$/.test(file))) cpSync(`src/${file}`, `dist/${file}`);
+    cpSync('node_modules/vega-datasets/data/seattle-weather.csv', 'dist/server/seattle-weather.csv');
+  },
+  async web() {
+    if (existsSync('scripts/build-web.mjs')) await import('./build-web.mjs');
+  },
+};
+
+for (const name of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(steps)) await steps[name]();

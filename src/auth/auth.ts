@@ -1,0 +1,28 @@
+import type { Role } from '../canvas/canvas.js';
+
+export interface Caller {
+  readonly userId: string;
+  readonly admin: boolean;
+  /** When the token stops being good, in milliseconds since 1970. */
+  readonly expiresAt: number | null;
+  /** Set for an API key, which reaches only these canvases and has at most this role. */
+  readonly key: { readonly id: string; readonly canvasIds: readonly string[]; readonly role: Role } | null;
+}
+
+export interface Auth {
+  /** Takes the text of an Authorization header. Refuses with UNAUTHENTICATED. */
+  authenticate(authorization: string | null | undefined): Promise<Caller>;
+  /** Null when the canvas does not exist for this caller. */
+  getRole(caller: Caller, canvasId: string): Promise<Role | null>;
+  /** Refuses a non-member with NOT_FOUND, and a member below `least` with FORBIDDEN. */
+  mustHaveRole(caller: Caller, canvasId: string, least: Role): Promise<Role>;
+  /**
+   * Calls `onLoss` once, when the caller can no longer see the canvas: the membership or the canvas went, the key
+   * was revoked or the token expired. Returns the function that stops watching.
+   */
+  watchAccess(caller: Caller, canvasId: string, onLoss: (reason: Error) => void): () => void;
+  /** To be called after a commit that changed who may do what. */
+  accessChanged(): Promise<void>;
+  sign(userId: string, options?: { admin?: boolean; expiresInSeconds?: number }): Promise<string>;
+  close(): Promise<void>;
+}

@@ -1,0 +1,84 @@
+import type { Readable } from 'node:stream';
+import type { JsonObject } from '../canvas/json.js';
+import type { Column, DataframeHeader, NodeErrorCode } from '../canvas/result.js';
+
+/** A dataframe in the store. */
+export type Frame = DataframeHeader & {
+  readonly bytes: number;
+  /** SHA-256 of the header and the file. Equal digests prove equal frames; different ones prove nothing. */
+  readonly digest: string;
+};
+
+/** A Parquet file in a scratch folder. */
+export interface Table {
+  readonly path: string;
+  readonly columns: readonly Column[];
+  readonly rowCount: number;
+}
+
+/** A path on this machine that stays valid until released. */
+export interface LocalPath {
+  readonly path: string;
+  release(): Promise<void>;
+}
+
+/** Immutable files, in a folder or in S3. A key is `frames/ID.parquet` or `files/ID`. */
+export interface Store {
+  /** Moves a scratch file in. It is durable when this resolves. */
+  put(key: string, path: string): Promise<void>;
+  /** Throws MissingFile. */
+  open(key: string): Promise<LocalPath>;
+  has(key: string): Promise<boolean>;
+  delete(key: string): Promise<void>;
+  list(prefix: 'frames/' | 'files/'): AsyncIterable<{ key: string; modifiedAt: Date }>;
+}
+
+export function frameKey(id: string): string {
+  return `frames/${id}.parquet`;
+}
+
+export class MissingFile extends Error {
+  constructor(readonly key: string) {
+    super(`The store has no file ${key}.`);
+  }
+}
+
+/** Why a run gave no result, in words for the node's author. */
+export class RunFailure extends Error {
+  constructor(
+    readonly code: NodeErrorCode,
+    message: string,
+    /** The cause lies outside the code and its inputs (a full disk, a database that is down), so a retry may work. */
+    readonly passing: boolean = code === 'TIMEOUT' || code === 'LIMIT_EXCEEDED',
+  ) {
+    super(message);
+  }
+}
+
+export interface Comparison {
+  /** The columns to compare, taken together as rows; both frames have them, with the same types. */
+  readonly columns: readonly string[];
+  readonly ordered: boolean;
+}
+
+/** `columns` names those that differ. It is empty when only the row count or the pairing of values does. */
+export type Difference = { readonly columns: readonly string[] } | null;
+
+export type DownloadFormat = 'csv' | 'parquet' | 'json' | 'xlsx';
+
+/** Whatever takes a signal stops its work within a moment of the abort, and throws the signal's reason. */
+export interface Frames {
+  readonly store: Store;
+  /** A new private folder; releasing deletes it. */
+  scratch(): Promise<LocalPath>;
+  /** Reads the header of a Parquet file that another program wrote. */
+  describe(path: string, signal?: AbortSignal): Promise<Table>;
+  /** Returns `previous` if the table equals it exactly and its file is still there; otherwise stores a new frame. */
+  save(table: Table, previous: Frame | null, ordered: boolean, signal?: AbortSignal): Promise<Frame>;
+  /** Exact. Null means equal. With no columns, compares the row counts. Throws MissingFile. */
+  compare(before: Frame, after: Frame, how: Comparison, signal?: AbortSignal): Promise<Difference>;
+  /** Rows in the API's value encodings. Never waits behind running nodes. Throws MissingFile. */
+  rows(frame: Frame, page: { offset: number; limit: number; columns?: readonly string[] }): Promise<JsonObject[]>;
+  download(frame: Frame, format: DownloadFormat, signal?: AbortSignal): Promise<Readable>;
+  close(): Promise<void>;
+}

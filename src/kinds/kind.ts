@@ -1,0 +1,81 @@
+import type { Logger } from 'pino';
+import type { Json } from '../canvas/json.js';
+import type { InputValue, NodeDocument } from '../canvas/node.js';
+import type { Database } from '../db/database.js';
+import type { Frame, Frames, Table } from '../frames/frames.js';
+
+/** A name in a node's code. It is matched to a node ignoring case. */
+export interface Reference {
+  readonly name: string;
+  /** What the name must stand for. The engine fails the node with a clear error when it stands for something else. */
+  readonly as: 'table' | 'input' | 'either';
+  /**
+   * Names, in lower case, that cover every column read. Names that are not columns do no harm.
+   * Null means all of them, and is the answer when in doubt; empty means that only the number of rows matters.
+   */
+  readonly columns: readonly string[] | null;
+  /** The node may run though no node has this name. */
+  readonly optional?: boolean;
+}
+
+/** What parsing alone can tell. */
+export interface Analysis {
+  /** At most one for each name. */
+  readonly references: readonly Reference[];
+  /** The same code and inputs may give another result. */
+  readonly volatile: boolean;
+  /** The order of the result's rows is part of the result. */
+  readonly ordered: boolean;
+  /** Why the code cannot run. The engine shows it as an EXECUTION error and starts nothing. */
+  readonly problem?: string;
+}
+
+export type Parent =
+  { readonly name: string; readonly value: InputValue } | { readonly name: string; readonly frame: Frame };
+
+export interface Run {
+  readonly canvasId: string;
+  readonly node: NodeDocument;
+  readonly analysis: Analysis;
+  /** The nodes that the references name, by `nameKey`. An optional reference may be absent. */
+  readonly parents: ReadonlyMap<string, Parent>;
+  /** A private folder, deleted after the run. */
+  readonly scratch: string;
+  /** Aborts on cancel, time-out or a newer edit. The work must really stop, within half a second. */
+  readonly signal: AbortSignal;
+  /** Adds to the node's log, which the engine bounds and streams. */
+  print(text: string): void;
+  /** Keeps time spent on `work`, such as a first installation, out of the run's time limit. */
+  untimed<T>(work: () => Promise<T>): Promise<T>;
+}
+
+export type Product = ({ readonly table: Table } | { readonly output: Json }) & {
+  readonly notices?: readonly string[];
+  /** The `nameKey`s of the references that the run looked at, present or not. Unset means all. */
+  readonly touched?: readonly string[];
+};
+
+export interface Kind {
+  /** Runs nothing, and depends on the node's `code` alone. Bad code is a `problem`; a throw is a passing fault. */
+  analyse(node: NodeDocument): Promise<Analysis>;
+  /** The code with its references to `from` changed to `to`, and nothing else. Unreadable code comes back as it is. */
+  rename(code: string, from: string, to: string): Promise<string>;
+  /** Throws RunFailure, lets a parent's MissingFile through, and throws the signal's reason when aborted. */
+  run(run: Run): Promise<Product>;
+  close?(): Promise<void>;
+}
+
+export interface KindServices {
+  readonly db: Database;
+  readonly frames: Frames;
+  readonly log: Logger;
+  readonly settings: {
+    readonly dataDir: string;
+    /** Encrypts what is secret at rest. */
+    readonly encryptionKey: Buffer;
+    /** The most that one run may use. */
+    readonly runMemoryMb: number;
+    readonly python: string | undefined;
+    readonly pythonUnsandboxed: boolean;
+  };
+}

@@ -1,0 +1,30 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { Caller } from '../auth/auth.js';
+import type { Role } from '../canvas/canvas.js';
+import type { Services } from '../graphql/context.js';
+
+export interface Exchange {
+  readonly request: IncomingMessage;
+  readonly response: ServerResponse;
+  readonly query: URLSearchParams;
+  /** The decoded `:name` parts of the path. */
+  readonly params: Readonly<Record<string, string>>;
+  readonly canvasId: string;
+  readonly caller: Caller;
+  readonly role: Role;
+  readonly services: Services;
+  /** Aborts when the connection closes or the server drains. */
+  readonly signal: AbortSignal;
+  /** The body as JSON, under the limit on bodies. */
+  json(): Promise<unknown>;
+}
+
+/** A route under `/canvases/:id/`. The caller is signed in and has `role` before `handle` is called. */
+export interface CanvasRoute {
+  readonly method: 'GET' | 'POST';
+  /** The rest of the path, such as `nodes/:nodeId/data.csv`. */
+  readonly path: string;
+  readonly role: Role;
+  /** Returns a value to send as JSON, or undefined after answering by itself. A Refusal becomes its 4xx status. */
+  handle(exchange: Exchange): Promise<unknown>;
+}

@@ -1,0 +1,3 @@
+import type { CanvasRoute } from '../route.js';
+
+export const chartRoutes: CanvasRoute[] = [];
