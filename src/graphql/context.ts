@@ -38,6 +38,8 @@ export interface Context {
   readonly signal: AbortSignal;
   /** Replaced after each mutation and before each subscription event, so that nothing read earlier is served again. */
   loaders: Loaders;
+  /** Replaces `loaders`. A mutation that reads both before and after its write calls it in between. */
+  forget(): void;
   /** Refuses with UNAUTHENTICATED. */
   caller(): Promise<Caller>;
   /** Refuses with UNAUTHENTICATED, NOT_FOUND or FORBIDDEN. */

@@ -17,6 +17,8 @@ export interface Exchange {
   readonly signal: AbortSignal;
   /** The body as JSON, under the limit on bodies. */
   json(): Promise<unknown>;
+  /** The body of an event stream. Counts against the limit on subscriptions, and throws when access is lost. */
+  stream<T>(open: (signal: AbortSignal) => AsyncIterable<T>): AsyncIterable<T>;
 }
 
 /** A route under `/canvases/:id/`. The caller is signed in and has `role` before `handle` is called. */

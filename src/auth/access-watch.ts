@@ -1,0 +1,99 @@
+import type { Logger } from 'pino';
+import { Refusal } from '../canvas/errors.js';
+import type { Database } from '../db/database.js';
+import type { Caller } from './auth.js';
+import { unauthenticated } from './tokens.js';
+
+interface Watcher {
+  readonly expiresAt: number | null;
+  readonly onLoss: (reason: Error) => void;
+}
+
+/** The watchers whose access stands or falls together. */
+interface Group {
+  readonly canvasId: string;
+  readonly userId: string;
+  readonly keyId: string | null;
+  readonly watchers: Set<Watcher>;
+}
+
+const CHECK_EVERY_MS = 500;
+
+const LOST = `
+  SELECT position, revoked FROM (
+    SELECT w.*, w.key_id IS NOT NULL AND k.id IS NULL AS revoked, m.role
+    FROM unnest($1::text[], $2::text[], $3::text[]) WITH ORDINALITY AS w(canvas_id, user_id, key_id, position)
+    LEFT JOIN member m ON m.canvas_id = w.canvas_id AND m.user_id = w.user_id
+    LEFT JOIN api_key k ON k.id = w.key_id
+  ) checked WHERE revoked OR role IS NULL`;
+
+export const noSuchCanvas = (): Refusal =>
+  new Refusal('NOT_FOUND', 'There is no such canvas, or you are not a member of it.');
+
+export const expired = (isKey: boolean): Refusal => unauthenticated(`The ${isKey ? 'API key' : 'token'} has expired.`);
+
+/** Re-checks every open stream's access with one timer and one query, however many streams there are. */
+export class AccessWatch {
+  private readonly groups = new Map<string, Group>();
+  private readonly timer: NodeJS.Timeout;
+  private periodic: Promise<void> | undefined;
+
+  constructor(
+    private readonly db: Database,
+    private readonly log: Logger,
+  ) {
+    this.timer = setInterval(() => {
+      this.endExpired();
+      this.periodic ??= this.check().finally(() => {
+        this.periodic = undefined;
+      });
+    }, CHECK_EVERY_MS).unref();
+  }
+
+  add({ userId, key, expiresAt }: Caller, canvasId: string, onLoss: Watcher['onLoss']): () => void {
+    const name = `${canvasId}\0${userId}\0${key?.id}`;
+    const group = this.groups.get(name) ?? { canvasId, userId, keyId: key?.id ?? null, watchers: new Set() };
+    const watcher = { expiresAt, onLoss };
+    this.groups.set(name, group);
+    group.watchers.add(watcher);
+    return () => {
+      group.watchers.delete(watcher);
+    };
+  }
+
+  /** Never rejects: streams ride out a database that is away, and nothing can be read from it meanwhile. */
+  async check(): Promise<void> {
+    for (const [name, group] of this.groups) if (group.watchers.size === 0) this.groups.delete(name);
+    const groups = [...this.groups.values()];
+    if (groups.length === 0) return;
+    // Someone who subscribes while the query runs may have been let back in after its snapshot.
+    const present = groups.map((group) => [...group.watchers]);
+    try {
+      const columns = (['canvasId', 'userId', 'keyId'] as const).map((field) => groups.map((group) => group[field]));
+      for (const { position, revoked } of await this.db.query<{ position: number; revoked: boolean }>(LOST, columns)) {
+        const reason = revoked ? unauthenticated('The API key has been revoked.') : noSuchCanvas();
+        for (const watcher of present[position - 1] ?? []) {
+          if (groups[position - 1]?.watchers.delete(watcher)) watcher.onLoss(reason);
+        }
+      }
+    } catch (err) {
+      this.log.warn({ err }, 'could not re-check the access of subscribers');
+    }
+  }
+
+  async close(): Promise<void> {
+    clearInterval(this.timer);
+    await this.periodic;
+  }
+
+  private endExpired(): void {
+    const now = Date.now();
+    for (const { watchers, keyId } of this.groups.values()) {
+      for (const watcher of watchers) {
+        if (watcher.expiresAt === null || watcher.expiresAt > now) continue;
+        watchers.delete(watcher);
+        watcher.onLoss(expired(keyId !== null));
+      }
+    }
+  }
+}

@@ -1,0 +1,87 @@
+import { LRUCache } from 'lru-cache';
+import type { Logger } from 'pino';
+import { ROLES, type Role } from '../canvas/canvas.js';
+import { Refusal } from '../canvas/errors.js';
+import type { Database } from '../db/database.js';
+import { AccessWatch, expired, noSuchCanvas } from './access-watch.js';
+import { isApiKey, verifyApiKey } from './api-keys.js';
+import type { Auth, Caller } from './auth.js';
+import { type AuthSettings, createTokens, unauthenticated } from './tokens.js';
+
+/** How long another server may go on trusting a role or an API key that has been taken away. */
+const STORED_ACCESS_MS = 500;
+/** How long a signature is trusted after the provider's keys were last seen to match it. */
+const SIGNATURE_MS = 60_000;
+const CACHE_ENTRIES = 50_000;
+
+const reaches = (role: Role | null, least: Role): role is Role =>
+  role !== null && ROLES.indexOf(role) <= ROLES.indexOf(least);
+
+/** Holds promises, so that callers share a look-up and clearing the cache also disowns those in flight. */
+function createCache<Value>(ttl: number): LRUCache<string, Promise<Value>> {
+  return new LRUCache({ max: CACHE_ENTRIES, ttl, ttlResolution: 0 });
+}
+
+function remember<Value>(cache: LRUCache<string, Promise<Value>>, key: string, value: Promise<Value>): Promise<Value> {
+  cache.set(key, value);
+  value.catch(() => cache.delete(key));
+  return value;
+}
+
+export function createAuth({ db, settings, log }: { db: Database; settings: AuthSettings; log: Logger }): Auth {
+  const tokens = createTokens(settings);
+  const watch = new AccessWatch(db, log);
+  const signatures = createCache<Caller>(SIGNATURE_MS);
+  const keys = createCache<Caller>(STORED_ACCESS_MS);
+  const roles = createCache<Role | null>(STORED_ACCESS_MS);
+
+  if (settings.jwksUrl && !(settings.jwtIssuer && settings.jwtAudience)) {
+    log.warn(
+      "set MILLPOND_JWT_ISSUER and MILLPOND_JWT_AUDIENCE, or the provider's tokens for other applications sign in here",
+    );
+  }
+  if (settings.jwtSecret && settings.jwtSecret.length < 32) {
+    log.warn('MILLPOND_JWT_SECRET has fewer than 32 characters, so it may be guessed from a token');
+  }
+
+  async function readRole(canvasId: string, userId: string): Promise<Role | null> {
+    const sql = 'SELECT role FROM member WHERE canvas_id = $1 AND user_id = $2';
+    return (await db.query<{ role: Role }>(sql, [canvasId, userId]))[0]?.role ?? null;
+  }
+
+  /** A remembered role can only allow. Before a refusal it is read again, so a grant holds at once on every server. */
+  async function findRole({ userId, key }: Caller, canvasId: string, least: Role): Promise<Role | null> {
+    if (canvasId.includes('\0') || canvasId.length > 255 || (key && !key.canvasIds.includes(canvasId))) return null;
+    const name = `${canvasId}\0${userId}`;
+    let role = (await roles.get(name)) ?? null;
+    if (!reaches(role, least)) role = await remember(roles, name, readRole(canvasId, userId));
+    return key && reaches(role, key.role) ? key.role : role;
+  }
+
+  return {
+    async authenticate(authorization) {
+      const token = /^Bearer +(\S+) *$/i.exec(authorization ?? '')?.[1];
+      if (!token) throw unauthenticated('Sign in: send "Authorization: Bearer TOKEN".');
+      const caller = await (isApiKey(token)
+        ? (keys.get(token) ?? remember(keys, token, verifyApiKey(db, token)))
+        : (signatures.get(token) ?? remember(signatures, token, tokens.verify(token))));
+      if (caller.expiresAt !== null && caller.expiresAt <= Date.now()) throw expired(caller.key !== null);
+      return caller;
+    },
+    getRole: (caller, canvasId) => findRole(caller, canvasId, 'VIEWER'),
+    async mustHaveRole(caller, canvasId, least) {
+      const role = await findRole(caller, canvasId, least);
+      if (role === null) throw noSuchCanvas();
+      if (reaches(role, least)) return role;
+      throw new Refusal('FORBIDDEN', `This needs the role ${least} on the canvas, and yours is ${role}.`);
+    },
+    watchAccess: (caller, canvasId, onLoss) => watch.add(caller, canvasId, onLoss),
+    async accessChanged() {
+      keys.clear();
+      roles.clear();
+      await watch.check();
+    },
+    sign: tokens.sign,
+    close: () => watch.close(),
+  };
+}

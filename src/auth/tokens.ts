@@ -1,0 +1,80 @@
+import { createRemoteJWKSet, decodeProtectedHeader, errors, type JWTPayload, jwtVerify, SignJWT } from 'jose';
+import { Refusal } from '../canvas/errors.js';
+import { SetupError } from '../db/setup-error.js';
+import type { Auth, Caller } from './auth.js';
+
+export interface AuthSettings {
+  /** Unset when only an identity provider signs tokens. */
+  readonly jwtSecret: string | undefined;
+  readonly jwksUrl: string | undefined;
+  readonly jwtIssuer: string | undefined;
+  readonly jwtAudience: string | undefined;
+}
+
+export interface Tokens {
+  verify(token: string): Promise<Caller>;
+  sign: Auth['sign'];
+}
+
+export const DEFAULT_TOKEN_SECONDS = 30 * 24 * 3600;
+const PUBLIC_KEY_ALGORITHMS = ['RS', 'PS', 'ES']
+  .flatMap((family) => [256, 384, 512].map((bits) => family + bits))
+  .concat('EdDSA', 'Ed25519');
+
+/** Control characters and lone surrogates would not survive storage, so two users could become one. */
+const USER_ID = /^[^\p{Cc}\p{Cs}]{1,255}$/u;
+const USER_ID_RULE = 'must be 1 to 255 characters, none of them a control character';
+
+export const unauthenticated = (message: string): Refusal => new Refusal('UNAUTHENTICATED', message);
+
+/** Faults of the key server are not the caller's, and must not make clients throw their tokens away. */
+function blamesToken(error: unknown): error is errors.JOSEError {
+  return (
+    error instanceof errors.JOSEError &&
+    !['ERR_JOSE_GENERIC', 'ERR_JWKS_TIMEOUT', 'ERR_JWKS_INVALID'].includes(error.code)
+  );
+}
+
+function algorithmOf(token: string): string | undefined {
+  try {
+    return decodeProtectedHeader(token).alg;
+  } catch {
+    throw unauthenticated('The token is neither a JWT nor an API key.');
+  }
+}
+
+export function createTokens({ jwtSecret, jwksUrl, jwtIssuer: issuer, jwtAudience: audience }: AuthSettings): Tokens {
+  const secret = jwtSecret === undefined ? undefined : new TextEncoder().encode(jwtSecret);
+  const keys = jwksUrl === undefined ? undefined : createRemoteJWKSet(new URL(jwksUrl), { cooldownDuration: 1000 });
+
+  async function readClaims(token: string): Promise<JWTPayload> {
+    const algorithm = algorithmOf(token);
+    if (secret && algorithm === 'HS256') return (await jwtVerify(token, secret, { issuer, audience })).payload;
+    if (keys) return (await jwtVerify(token, keys, { issuer, audience, algorithms: PUBLIC_KEY_ALGORITHMS })).payload;
+    throw unauthenticated('The token must be signed with HS256.');
+  }
+
+  return {
+    async verify(token) {
+      const { sub, admin, exp } = await readClaims(token).catch((error) => {
+        if (error instanceof errors.JWTExpired) throw unauthenticated('The token has expired.');
+        throw blamesToken(error) ? unauthenticated(`The token is not valid: ${error.message}.`) : error;
+      });
+      if (typeof sub !== 'string' || !USER_ID.test(sub)) throw unauthenticated(`The token's "sub" ${USER_ID_RULE}.`);
+      return { userId: sub, admin: admin === true, expiresAt: exp === undefined ? null : exp * 1000, key: null };
+    },
+
+    async sign(userId, { admin = false, expiresInSeconds = DEFAULT_TOKEN_SECONDS } = {}) {
+      if (!secret) {
+        throw new SetupError(
+          'Tokens come from the provider at MILLPOND_JWKS_URL. Set MILLPOND_JWT_SECRET to make them here too.',
+        );
+      }
+      if (!USER_ID.test(userId)) throw new Refusal('BAD_INPUT', `A user's id ${USER_ID_RULE}.`);
+      const exp = Math.ceil(Date.now() / 1000 + expiresInSeconds);
+      return new SignJWT({ sub: userId, admin: admin || undefined, iss: issuer, aud: audience, exp })
+        .setProtectedHeader({ alg: 'HS256' })
+        .sign(secret);
+    },
+  };
+}

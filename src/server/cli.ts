@@ -1,0 +1,23 @@
+#!/usr/bin/env node
+import { readFileSync } from 'node:fs';
+import { Command } from 'commander';
+import { Refusal } from '../canvas/errors.js';
+import { SetupError } from '../db/setup-error.js';
+import { serveCommand } from './commands/serve.js';
+import { tokenCommand } from './commands/token.js';
+import { workerCommand } from './commands/worker.js';
+
+const { version, description } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8'));
+const program = new Command('millpond').description(description).version(version);
+
+// Commands import the server when they run, which keeps `--help` and `token` quick.
+for (const command of [serveCommand, workerCommand, tokenCommand]) program.addCommand(command);
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  console.error(error instanceof SetupError || error instanceof Refusal ? `millpond: ${error.message}` : error);
+  process.exitCode = 1;
+}
+// A command has closed what matters by now, and a library's stray timer must not keep the process alive.
+process.stdout.write('', () => process.stderr.write('', () => process.exit()));

@@ -1,0 +1,64 @@
+import { Refusal } from '../canvas/errors.js';
+import { HttpRefusal, type HttpVisit, readJson, sendJson } from './exchange.js';
+import type { Gateway } from './gateway.js';
+import type { CanvasRoute } from './route.js';
+
+function decode(part: string): string {
+  try {
+    const text = decodeURIComponent(part);
+    if (!text.includes('\0')) return text;
+  } catch {
+    // Refused below.
+  }
+  throw new Refusal('BAD_INPUT', 'The path is not valid percent-encoded text.');
+}
+
+function compile({ path }: CanvasRoute): RegExp {
+  const pattern = path.replaceAll('.', '\\.').replace(/:(\w+)/g, '(?<$1>[^/]+?)');
+  return new RegExp(`^/canvases/(?<id>[^/]+)/${pattern}$`);
+}
+
+/** Serves the routes under `/canvases/:id/`. Throws what is to be answered as an error. */
+export function createDispatcher(
+  { services, streams, rateLimit }: Gateway,
+  routes: readonly CanvasRoute[],
+): (visit: HttpVisit, path: string, search: string) => Promise<void> {
+  const table = routes.map((route) => ({ route, pattern: compile(route) }));
+
+  return async (visit, path, search) => {
+    const { request, response } = visit;
+    const method = request.method === 'HEAD' ? 'GET' : request.method;
+    const matches = table.filter(({ pattern }) => pattern.test(path));
+    const match = matches.find(({ route }) => route.method === method);
+    if (!match) {
+      if (matches.length === 0) throw new Refusal('NOT_FOUND', 'There is no such route.');
+      const allowed = matches.map(({ route }) => route.method).join(', ');
+      response.setHeader('allow', allowed);
+      throw new HttpRefusal(405, 'BAD_INPUT', `This route takes ${allowed}.`);
+    }
+
+    const caller = await rateLimit.admit(visit.authorization, request.socket.remoteAddress);
+    if (caller instanceof Error) throw caller;
+    const params: Record<string, string> = {};
+    for (const [name, part] of Object.entries(match.pattern.exec(path)?.groups ?? {})) params[name] = decode(part);
+    const canvasId = params.id ?? '';
+    const role = await services.auth.mustHaveRole(caller, canvasId, match.route.role);
+
+    const answer = await match.route.handle({
+      request,
+      response,
+      query: new URLSearchParams(search),
+      params,
+      canvasId,
+      caller,
+      role,
+      services,
+      get signal() {
+        return visit.life.signal;
+      },
+      json: () => readJson(request),
+      stream: (open) => streams.open({ caller, canvasId, life: visit.life }, open),
+    });
+    if (answer !== undefined) sendJson(response, 200, answer);
+  };
+}

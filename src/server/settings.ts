@@ -1,0 +1,171 @@
+import { accessSync, constants, mkdirSync } from 'node:fs';
+import { availableParallelism } from 'node:os';
+import { join, resolve } from 'node:path';
+import type { AuthSettings } from '../auth/tokens.js';
+import { keptSecret } from '../db/kept-secret.js';
+import { SetupError } from '../db/setup-error.js';
+import type { ModelSettings } from '../graphql/context.js';
+
+export type Environment = Readonly<Record<string, string | undefined>>;
+
+export interface Settings extends AuthSettings {
+  readonly dataDir: string;
+  /** Unset means the embedded PostgreSQL. */
+  readonly databaseUrl: string | undefined;
+  readonly listenUrl: string | undefined;
+  readonly poolSize: number;
+  readonly storeUrl: string | undefined;
+  readonly storeCacheMb: number;
+  readonly concurrency: number;
+  readonly runMemoryMb: number;
+  readonly runTimeoutMs: number;
+  /** For each canvas. */
+  readonly memoBudgetMb: number;
+  readonly leaseMs: number;
+  readonly maxUploadBytes: number;
+  readonly python: string | undefined;
+  readonly pythonUnsandboxed: boolean;
+  readonly model: ModelSettings | undefined;
+  readonly encryptionKey: Buffer;
+  /** The operator chose how people sign in, so the server hands out no token by itself. */
+  readonly signInConfigured: boolean;
+  readonly corsOrigins: readonly string[];
+  readonly logLevel: string;
+  /** Requests a second, for each user on each process. Zero means no limit. */
+  readonly rateLimit: number;
+  /** For each user on each process. */
+  readonly maxSubscriptions: number;
+  readonly drainMs: number;
+}
+
+const MB = 2 ** 20;
+/** A longer timer would fire at once. */
+const MAX_SECONDS = 2_000_000;
+const POSTGRES = ['postgresql', 'postgres'];
+const HTTP = ['https', 'http'];
+
+/** Reads variables. An empty one counts as unset. Messages never repeat a value that may hold a secret. */
+class Variables {
+  constructor(private readonly env: Environment) {}
+
+  text(name: string): string | undefined {
+    return this.env[name] || undefined;
+  }
+
+  number(name: string, fallback: number, least: number, most = 1e9, whole = false): number {
+    const text = this.text(name);
+    if (text === undefined) return fallback;
+    const value = Number(text);
+    if ((whole ? /^\d+$/ : /^\d*\.?\d+$/).test(text) && value >= least && value <= most) return value;
+    const kind = whole ? 'whole number' : 'number';
+    throw new SetupError(`${name} must be a ${kind} from ${least} to ${most}, not ${JSON.stringify(text)}.`);
+  }
+
+  count(name: string, fallback: number, least: number): number {
+    return this.number(name, fallback, least, 1e9, true);
+  }
+
+  milliseconds(name: string, fallbackSeconds: number, least: number): number {
+    return Math.round(this.number(name, fallbackSeconds, least, MAX_SECONDS) * 1000);
+  }
+
+  choice(name: string, choices: readonly string[]): string | undefined {
+    const text = this.text(name)?.toLowerCase();
+    if (text === undefined || choices.includes(text)) return text;
+    throw new SetupError(`${name} must be one of ${choices.join(', ')}, not ${JSON.stringify(text)}.`);
+  }
+
+  flag(name: string): boolean {
+    return ['1', 'true'].includes(this.choice(name, ['1', 'true', '0', 'false']) ?? '0');
+  }
+
+  url(name: string, schemes: readonly string[]): string | undefined {
+    const text = this.text(name);
+    if (text === undefined) return undefined;
+    // PostgreSQL's URLs may leave the host out, to name a socket in the query.
+    const parses = URL.canParse(text.replace('@/', '@localhost/'));
+    if (parses && schemes.some((scheme) => text.startsWith(`${scheme}://`))) return text;
+    throw new SetupError(`${name} must be a URL that starts with ${schemes.map((s) => `${s}://`).join(' or ')}.`);
+  }
+}
+
+function readModel(variables: Variables): ModelSettings | undefined {
+  const url = variables.url('MILLPOND_MODEL_URL', HTTP);
+  const name = variables.text('MILLPOND_MODEL');
+  if (url && name) return { url, name, apiKey: variables.text('MILLPOND_MODEL_API_KEY') };
+  if (url || name) throw new SetupError('MILLPOND_MODEL_URL and MILLPOND_MODEL must be set together.');
+  return undefined;
+}
+
+function readOrigins(variables: Variables): string[] {
+  const origins = variables.text('MILLPOND_CORS_ORIGINS')?.split(',') ?? [];
+  return origins.map((text) => {
+    const origin = text.trim().replace(/\/$/, '');
+    if (origin === '*' || (URL.canParse(origin) && new URL(origin).origin === origin)) return origin;
+    throw new SetupError(
+      `MILLPOND_CORS_ORIGINS must list origins such as https://app.example.com, not ${JSON.stringify(text)}.`,
+    );
+  });
+}
+
+function decodeKey(text: string): Buffer {
+  if (/^[0-9a-f]{64}$/i.test(text)) return Buffer.from(text, 'hex');
+  if (/^[\w+/-]{43}=?$/.test(text)) return Buffer.from(text, 'base64');
+  throw new SetupError('MILLPOND_ENCRYPTION_KEY must be 32 bytes in hex or base64. "openssl rand -hex 32" makes one.');
+}
+
+function makeDataDir(path: string): string {
+  const dataDir = resolve(path);
+  try {
+    mkdirSync(dataDir, { recursive: true, mode: 0o700 });
+    accessSync(dataDir, constants.R_OK | constants.W_OK | constants.X_OK);
+  } catch (error) {
+    throw new SetupError(
+      `The data folder ${dataDir} cannot be used (${(error as Error).message}). Choose another with --data-dir.`,
+    );
+  }
+  return dataDir;
+}
+
+/** Checks every setting, then makes the data folder and whichever secrets are to be kept in it. */
+export function readSettings(env: Environment, dataDirFlag?: string): Settings {
+  const variables = new Variables(env);
+  const checked = {
+    databaseUrl: variables.url('DATABASE_URL', POSTGRES),
+    listenUrl: variables.url('MILLPOND_LISTEN_URL', POSTGRES),
+    poolSize: variables.count('MILLPOND_POOL_SIZE', 20, 2),
+    storeUrl: variables.url('MILLPOND_STORE_URL', ['s3']),
+    storeCacheMb: variables.number('MILLPOND_STORE_CACHE_MB', 2048, 0),
+    concurrency: variables.count('MILLPOND_CONCURRENCY', Math.max(4, availableParallelism()), 1),
+    runMemoryMb: variables.count('MILLPOND_RUN_MEMORY_MB', 2048, 16),
+    runTimeoutMs: variables.milliseconds('MILLPOND_RUN_TIMEOUT_SECONDS', 300, 0.01),
+    memoBudgetMb: variables.number('MILLPOND_MEMO_MB', 1024, 0),
+    leaseMs: variables.milliseconds('MILLPOND_LEASE_SECONDS', 10, 0.1),
+    maxUploadBytes: Math.floor(variables.number('MILLPOND_MAX_UPLOAD_MB', 2048, 0.001) * MB),
+    python: variables.text('MILLPOND_PYTHON'),
+    pythonUnsandboxed: variables.flag('MILLPOND_PYTHON_UNSANDBOXED'),
+    model: readModel(variables),
+    jwksUrl: variables.url('MILLPOND_JWKS_URL', HTTP),
+    jwtIssuer: variables.text('MILLPOND_JWT_ISSUER'),
+    jwtAudience: variables.text('MILLPOND_JWT_AUDIENCE'),
+    corsOrigins: readOrigins(variables),
+    logLevel: variables.choice('MILLPOND_LOG_LEVEL', ['debug', 'info', 'warn', 'error', 'silent']) ?? 'info',
+    rateLimit: variables.count('MILLPOND_RATE_LIMIT', 10_000, 0),
+    maxSubscriptions: variables.count('MILLPOND_MAX_SUBSCRIPTIONS', 20_000, 1),
+    drainMs: variables.milliseconds('MILLPOND_DRAIN_SECONDS', 10, 0),
+  };
+  if (checked.listenUrl && !checked.databaseUrl) throw new SetupError('MILLPOND_LISTEN_URL needs DATABASE_URL.');
+  const secret = variables.text('MILLPOND_JWT_SECRET');
+  const keyText = variables.text('MILLPOND_ENCRYPTION_KEY');
+  const key = keyText === undefined ? undefined : decodeKey(keyText);
+  const signInConfigured = secret !== undefined || checked.jwksUrl !== undefined;
+
+  const dataDir = makeDataDir(dataDirFlag ?? variables.text('MILLPOND_DATA_DIR') ?? '.millpond');
+  return {
+    ...checked,
+    dataDir,
+    signInConfigured,
+    jwtSecret: signInConfigured ? secret : keptSecret(join(dataDir, 'jwt-secret')),
+    encryptionKey: key ?? decodeKey(keptSecret(join(dataDir, 'encryption-key'))),
+  };
+}

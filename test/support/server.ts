@@ -1,0 +1,29 @@
+import { loadDemo } from '../../src/server/demo.js';
+import { listen } from '../../src/server/http.js';
+import { openServices } from '../../src/server/open.js';
+import { readSettings } from '../../src/server/settings.js';
+import { createTestEnv } from './env.js';
+import { testUsers } from './user.js';
+
+/**
+ * A server in this process, on a fresh database and data folder. Pass another server's `env` to share its data.
+ * With `demo`, the user `demo` owns the canvas `demoId`.
+ */
+export async function startTestServer({ env: given = {}, worker = true, demo = false } = {}) {
+  const env = await createTestEnv(given);
+  const settings = readSettings(env);
+  const { services, close } = await openServices(settings, { worker });
+  const demoId = demo ? await loadDemo(services, 'demo') : null;
+  const http = await listen(services, settings, { host: '127.0.0.1', port: 0 });
+  const { closeUsers, ...users } = testUsers(http.url, services.auth.sign);
+  let closing: Promise<void> | undefined;
+  return {
+    url: http.url,
+    env,
+    settings,
+    services,
+    demoId,
+    ...users,
+    close: () => (closing ??= closeUsers().then(http.close).then(close)),
+  };
+}
