@@ -1,10 +1,92 @@
-import { RunFailure } from '../../frames/frames.js';
-import type { Kind, KindServices } from '../kind.js';
+import { LRUCache } from 'lru-cache';
+import type { JsonObject } from '../../canvas/json.js';
+import { nameKey } from '../../canvas/node.js';
+import { type Frame, type Frames, RunFailure } from '../../frames/frames.js';
+import type { Analysis, Kind, KindServices, Reference, Run } from '../kind.js';
+import { checkColumns } from './check-columns.js';
+import { inlineData } from './data.js';
+import { fieldsRead } from './fields.js';
+import { BadSpec, findSources, mustBeSelfContained, parseSpec, renameSource } from './spec.js';
+import { VegaOverrun, VegaProcesses } from './vega-processes.js';
 
-export function chartKind(_services: KindServices): Kind {
+const MAX_DATA_BYTES = 10 * 2 ** 20;
+
+function analyseChart(code: string): Analysis {
+  let references: Reference[] = [];
+  try {
+    const spec = parseSpec(code);
+    const columns = fieldsRead(spec);
+    const names = new Map(findSources(spec).map(({ name }) => [nameKey(name), name]));
+    references = [...names.values()].map((name) => ({ name, as: 'table', columns }));
+    mustBeSelfContained(spec);
+    return { references, volatile: false, ordered: true };
+  } catch (error) {
+    if (!(error instanceof BadSpec)) throw error;
+    return { references, volatile: false, ordered: true, problem: error.message };
+  }
+}
+
+function mustGetTable(run: Run, name: string): { name: string; frame: Frame } {
+  const parent = run.parents.get(nameKey(name));
+  if (parent && 'frame' in parent) return parent;
+  throw new RunFailure('MISSING_INPUT', `No table is named "${name}".`);
+}
+
+async function withData(frames: Frames, run: Run, spec: JsonObject): Promise<JsonObject> {
+  const loaded = new Map<string, JsonObject>();
+  for (const { name, columns } of run.analysis.references) {
+    loaded.set(nameKey(name), await inlineData(frames, spec, mustGetTable(run, name), columns));
+    run.signal.throwIfAborted();
+  }
+  let bytes = 0;
+  for (const { data, name } of findSources(spec)) {
+    const inline = loaded.get(nameKey(name));
+    bytes += Buffer.byteLength(JSON.stringify(inline));
+    if (bytes > MAX_DATA_BYTES) {
+      const message = `A chart's data may take ${MAX_DATA_BYTES / 2 ** 20} MB. Aggregate first, in a SQL or Python node, or read fewer columns.`;
+      throw new RunFailure('LIMIT_EXCEEDED', message, false);
+    }
+    Reflect.deleteProperty(data, 'name');
+    Object.assign(data, inline, { ...data });
+  }
+  return spec;
+}
+
+export function chartKind({ frames }: KindServices): Kind {
+  const vega = new VegaProcesses();
+  // Validity depends on the code alone, so new data for a known chart does not wait for Vega.
+  const warningsByCode = new LRUCache<string, string[]>({
+    maxSize: 4_000_000,
+    sizeCalculation: (_warnings, code) => code.length,
+  });
+
   return {
-    analyse: async () => ({ references: [], volatile: false, ordered: true }),
-    rename: async (code) => code,
-    run: () => Promise.reject(new RunFailure('EXECUTION', 'This kind of node is not built yet.')),
+    analyse: async (node) => analyseChart(node.code ?? ''),
+
+    async rename(code, from, to) {
+      try {
+        return renameSource(code, from, to);
+      } catch (error) {
+        if (error instanceof BadSpec) return code;
+        throw error;
+      }
+    },
+
+    async run(run) {
+      const code = run.node.code ?? '';
+      try {
+        const spec = parseSpec(code);
+        const notices = warningsByCode.get(code) ?? (await vega.check(spec, run.signal));
+        warningsByCode.set(code, notices);
+        checkColumns(spec, (name) => mustGetTable(run, name).frame.columns.map((column) => column.name));
+        return { output: await withData(frames, run, spec), notices };
+      } catch (error) {
+        if (error instanceof BadSpec) throw new RunFailure('EXECUTION', error.message);
+        if (error instanceof VegaOverrun) throw new RunFailure('LIMIT_EXCEEDED', error.message);
+        throw error;
+      }
+    },
+
+    close: async () => vega.close(),
   };
 }
