@@ -1,6 +1,8 @@
 import type { Caller } from '../auth/auth.js';
-import type { RefreshMode } from '../canvas/canvas.js';
+import type { RefreshMode, Role } from '../canvas/canvas.js';
 import type { NodeDocument } from '../canvas/node.js';
+import type { Presences } from './presence.js';
+import type { PullResult } from './pull.js';
 import type { CanvasTransaction, WithCanvas } from './transaction.js';
 
 /** The net effect of one commit's mutations. */
@@ -24,7 +26,10 @@ export interface EditHooks {
 }
 
 export interface Pokes {
-  /** Yields the canvas's version now and after commits on any server; a slow reader gets only the newest. */
+  /**
+   * Yields the canvas's version now and after commits on any server; a slow reader gets only the newest.
+   * Ends when the signal aborts, and refuses with NOT_FOUND once the canvas is deleted.
+   */
   subscribe(canvasId: string, signal?: AbortSignal): AsyncIterableIterator<number>;
 }
 
@@ -36,10 +41,22 @@ export interface Mutation {
 export interface Sync {
   readonly withCanvas: WithCanvas;
   readonly pokes: Pokes;
+  readonly presences: Presences;
   /**
    * Runs mutators for a caller that is not a Replicache client and whose role has been checked: all of them or, with
    * a Refusal, none. A name that is taken is a CONFLICT.
    */
   mutate(caller: Caller, canvasId: string, mutations: readonly Mutation[]): Promise<void>;
+  /** Takes the body of a Replicache push. Resolves to the canvas's version once the mutations are durable. */
+  push(caller: Caller, canvasId: string, role: Role, body: unknown): Promise<number>;
+  /** Takes the body of a Replicache pull. */
+  pull(caller: Caller, canvasId: string, body: unknown): Promise<PullResult>;
+  /** Checks the client group, and gives the function that opens its stream of pull results. */
+  changes(
+    caller: Caller,
+    canvasId: string,
+    groupId: string | null,
+    cookie: unknown,
+  ): Promise<(signal: AbortSignal) => AsyncIterable<PullResult>>;
   close(): Promise<void>;
 }
