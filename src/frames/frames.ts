@@ -1,6 +1,7 @@
 import type { Readable } from 'node:stream';
 import type { JsonObject } from '../canvas/json.js';
 import type { Column, DataframeHeader, NodeErrorCode } from '../canvas/result.js';
+import type { Task, TaskInput, TaskName, TaskOutput } from './pool/task.js';
 
 /** A dataframe in the store. */
 export type Frame = DataframeHeader & {
@@ -9,7 +10,7 @@ export type Frame = DataframeHeader & {
   readonly digest: string;
 };
 
-/** A Parquet file in a scratch folder. */
+/** A Parquet file in a scratch folder. Each of its columns casts to the header's type without loss. */
 export interface Table {
   readonly path: string;
   readonly columns: readonly Column[];
@@ -25,9 +26,9 @@ export interface LocalPath {
 /** Immutable files, in a folder or in S3. A key is `frames/ID.parquet` or `files/ID`. */
 export interface Store {
   /** Moves a scratch file in. It is durable when this resolves. */
-  put(key: string, path: string): Promise<void>;
+  put(key: string, path: string, signal?: AbortSignal): Promise<void>;
   /** Throws MissingFile. */
-  open(key: string): Promise<LocalPath>;
+  open(key: string, signal?: AbortSignal): Promise<LocalPath>;
   has(key: string): Promise<boolean>;
   delete(key: string): Promise<void>;
   list(prefix: 'frames/' | 'files/'): AsyncIterable<{ key: string; modifiedAt: Date }>;
@@ -71,6 +72,13 @@ export interface Frames {
   readonly store: Store;
   /** A new private folder; releasing deletes it. */
   scratch(): Promise<LocalPath>;
+  /**
+   * Runs a task in a warm child process, under the memory limit of a run. A RunFailure or a Refusal that it throws
+   * arrives as such, and a lack of memory or of disk, or a crash, as a RunFailure.
+   */
+  runTask<T extends Task>(task: TaskName, input: TaskInput<T>, signal?: AbortSignal): Promise<TaskOutput<T>>;
+  /** Runs a task that only parses, in a process of its own with small limits. Never waits behind running nodes. */
+  parseTask<T extends Task>(task: TaskName, input: TaskInput<T>): Promise<TaskOutput<T>>;
   /** Reads the header of a Parquet file that another program wrote. */
   describe(path: string, signal?: AbortSignal): Promise<Table>;
   /** Returns `previous` if the table equals it exactly and its file is still there; otherwise stores a new frame. */

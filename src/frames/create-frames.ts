@@ -1,0 +1,57 @@
+import { join, resolve } from 'node:path';
+import type { Logger } from 'pino';
+import { createCompare } from './compare/compare.js';
+import type { Frames } from './frames.js';
+import { Pool } from './pool/pool.js';
+import type { Limits } from './pool/task.js';
+import { createRows } from './rows.js';
+import { createSave } from './save.js';
+import { openScratch } from './scratch.js';
+import { openFolderStore } from './store/folder-store.js';
+import type { describeFile } from './tables.js';
+
+export interface FramesOptions {
+  readonly dataDir: string;
+  /** `s3://bucket/prefix`. Without it the store is a folder in `dataDir`. */
+  readonly storeUrl?: string | null;
+  /** The most that local copies of S3 objects may take, beyond those in use. */
+  readonly storeCacheMb: number;
+  readonly runMemoryMb: number;
+  /** How many runs may go on at once. */
+  readonly concurrency: number;
+  readonly log: Logger;
+}
+
+const PARSER_LIMITS: Limits = { memoryMb: 512, cpuSeconds: 3 };
+
+export async function createFrames(options: FramesOptions): Promise<Frames> {
+  const { log } = options;
+  const dataDir = resolve(options.dataDir);
+  const scratch = await openScratch(join(dataDir, 'scratch'), log);
+  const store = await openFolderStore(join(dataDir, 'store'));
+
+  // A pool for each sort of work, so that none waits behind another.
+  const createPool = (size: number, limits: Limits = { memoryMb: options.runMemoryMb }): Pool =>
+    new Pool({ size, limits, scratch: scratch.create, log });
+  const pools = {
+    runs: createPool(options.concurrency),
+    rows: createPool(2),
+    parser: createPool(2, PARSER_LIMITS),
+  };
+
+  return {
+    store,
+    scratch: scratch.create,
+    runTask: (task, input, signal) => pools.runs.run(task, input, signal),
+    parseTask: (task, input) => pools.parser.run(task, input),
+    describe: (path, signal) => pools.runs.run<typeof describeFile>('frames/tables.js#describeFile', path, signal),
+    save: createSave(store, pools.runs),
+    compare: createCompare(store, pools.runs),
+    rows: createRows(store, pools.rows),
+    download: () => Promise.reject(new Error('Downloads are not built yet.')),
+    async close() {
+      await Promise.all(Object.values(pools).map((pool) => pool.close()));
+      await scratch.close();
+    },
+  };
+}

@@ -1,0 +1,73 @@
+import { createHash, randomBytes } from 'node:crypto';
+import { mkdir, readdir, readlink, rm, rmdir, stat, utimes } from 'node:fs/promises';
+import { hostname } from 'node:os';
+import { join } from 'node:path';
+import type { Logger } from 'pino';
+import type { LocalPath } from './frames.js';
+import { needingDisk } from './shortage.js';
+
+export interface Scratch {
+  create(): Promise<LocalPath>;
+  close(): Promise<void>;
+}
+
+const SWEEP_EVERY_MS = 10 * 60_000;
+/** A process on another machine cannot be asked whether it lives, so it touches its folder at each sweep. */
+const ABANDONED_AFTER_MS = 24 * 60 * 60_000;
+
+/** Each process keeps its scratch folders in `root/HOST-PID-RANDOM`, and removes those of dead processes. */
+export async function openScratch(root: string, log: Logger): Promise<Scratch> {
+  const host = await hostKey();
+  const home = join(root, `${host}-${process.pid}-${randomBytes(4).toString('hex')}`);
+  let created = 0;
+
+  async function remove(path: string): Promise<void> {
+    // Most folders are empty by now, and this takes one call where `rm` takes three.
+    await rmdir(path)
+      .catch(() => rm(path, { recursive: true, force: true, maxRetries: 3 }))
+      .catch((error) => log.warn({ err: error, path }, 'could not remove a scratch folder'));
+  }
+
+  async function sweep(): Promise<void> {
+    await utimes(home, new Date(), new Date());
+    for (const name of await readdir(root)) {
+      const [ownerHost, ownerPid] = name.split('-');
+      const touched = (await stat(join(root, name)).catch(() => null))?.mtimeMs ?? Date.now();
+      const dead = ownerHost === host && !isAlive(Number(ownerPid));
+      if (dead || Date.now() - touched > ABANDONED_AFTER_MS) await remove(join(root, name));
+    }
+  }
+
+  const trySweep = (): Promise<void> => sweep().catch((error) => log.warn({ err: error }, 'could not sweep scratch'));
+  await mkdir(root, { recursive: true });
+  await mkdir(home, { mode: 0o700 });
+  await trySweep();
+  const timer = setInterval(trySweep, SWEEP_EVERY_MS).unref();
+
+  return {
+    async create() {
+      const path = join(home, String(created++));
+      await needingDisk(() => mkdir(path, { recursive: true, mode: 0o700 }));
+      return { path, release: () => remove(path) };
+    },
+    async close() {
+      clearInterval(timer);
+      await remove(home);
+    },
+  };
+}
+
+/** Equal for processes that see the same process ids. Containers may share a host name and still not. */
+async function hostKey(): Promise<string> {
+  const namespace = await readlink('/proc/self/ns/pid').catch(() => '');
+  return createHash('sha256').update(`${hostname()} ${namespace}`).digest('hex').slice(0, 12);
+}
+
+function isAlive(pid: number): boolean {
+  try {
+    process.kill(pid, 0);
+    return true;
+  } catch (error) {
+    return (error as NodeJS.ErrnoException).code === 'EPERM';
+  }
+}
