@@ -58,7 +58,10 @@ export class Feed {
     this.spans.clear();
     this.deltas.push({ ...delta, size: delta.entries.reduce((sum, entry) => sum + (entry.document?.length ?? 0), 0) });
     let size = 0;
-    const oldest = this.deltas.findLastIndex((kept) => (size += kept.size) > MOST_TEXT);
+    const oldest = this.deltas.findLastIndex((kept) => {
+      size += kept.size;
+      return size > MOST_TEXT;
+    });
     this.deltas = this.deltas.slice(Math.max(0, oldest, this.deltas.length - MOST_DELTAS));
   }
 

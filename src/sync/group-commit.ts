@@ -80,7 +80,10 @@ export function groupCommit(
   function take(canvasId: string): Waiter[] {
     const queue = queues.get(canvasId) ?? [];
     let mutations = 0;
-    const end = queue.findIndex((waiter, i) => (mutations += waiter.mutations.length) > MOST_IN_COMMIT && i > 0);
+    const end = queue.findIndex((waiter, i) => {
+      mutations += waiter.mutations.length;
+      return mutations > MOST_IN_COMMIT && i > 0;
+    });
     return queue.splice(0, end === -1 ? queue.length : end);
   }
 
