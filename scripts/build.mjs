@@ -1,6 +1,6 @@
-// Usage: node scripts/build.mjs [prisma] [server] [web]. With no argument, builds everything.
+// Usage: node scripts/build.mjs [prisma] [server] [types] [web]. With no argument, builds everything.
 import { execFileSync } from 'node:child_process';
-import { cpSync, existsSync, readdirSync } from 'node:fs';
+import { chmodSync, cpSync, existsSync, readdirSync, rmSync } from 'node:fs';
 import { build } from 'esbuild';
 
 const steps = {
@@ -8,6 +8,7 @@ const steps = {
     // Generating needs no schema engine; naming any binary stops Prisma from downloading one.
     execFileSync(process.execPath, ['node_modules/prisma/build/index.js', 'generate'], {
       env: { ...process.env, PRISMA_SCHEMA_ENGINE_BINARY: process.execPath, CHECKPOINT_DISABLE: '1' },
+      stdio: 'pipe',
     });
   },
   async server() {
@@ -22,10 +23,18 @@ const steps = {
     });
     for (const file of files.filter((file) => /\.(py|txt)$/.test(file))) cpSync(`src/${file}`, `dist/${file}`);
     cpSync('node_modules/vega-datasets/data/seattle-weather.csv', 'dist/server/seattle-weather.csv');
+    chmodSync('dist/server/cli.js', 0o755);
+  },
+  types() {
+    execFileSync(process.execPath, ['node_modules/typescript/bin/tsc', '-p', 'tsconfig.client.json'], {
+      stdio: 'inherit',
+    });
   },
   async web() {
     if (existsSync('scripts/build-web.mjs')) await import('./build-web.mjs');
   },
 };
 
-for (const name of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(steps)) await steps[name]();
+const named = process.argv.slice(2);
+if (named.length === 0) rmSync('dist', { recursive: true, force: true });
+for (const name of named.length > 0 ? named : Object.keys(steps)) await steps[name]();

@@ -26,7 +26,7 @@ const ALREADY_EXISTS = ['42P04', '23505'];
  * Joins the PostgreSQL of a data folder, making and starting it if need be. The last process to release it stops it,
  * so one that a killed process left running is adopted. If it dies, it is started again on the same port.
  */
-export async function useEmbeddedPostgres(dataDir: string, log: Logger): Promise<EmbeddedPostgres> {
+export async function joinEmbeddedPostgres(dataDir: string, log: Logger): Promise<EmbeddedPostgres> {
   const password = keptSecret(join(dataDir, 'postgres-password'));
   const cluster = new Cluster(await findPrograms(), join(dataDir, 'postgres'));
   await cluster.createIfAbsent(NAME, password);

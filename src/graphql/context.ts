@@ -37,7 +37,7 @@ export interface Context {
   /** Aborts when the caller goes away, the operation ends or the server drains. */
   readonly signal: AbortSignal;
   /** Replaced after each mutation and before each subscription event, so that nothing read earlier is served again. */
-  loaders: Loaders;
+  readonly loaders: Loaders;
   /** Replaces `loaders`. A mutation that reads both before and after its write calls it in between. */
   forget(): void;
   /** Refuses with UNAUTHENTICATED. */

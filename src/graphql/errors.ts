@@ -23,7 +23,7 @@ export function presentError(error: unknown, log: Logger): GraphQLError {
     new GraphQLError(message, {
       source: located?.source,
       positions: located?.positions,
-      path: located?.path,
+      path: located?.path?.length ? located.path : undefined,
       extensions: { ...located?.extensions, ...extensions },
     });
 

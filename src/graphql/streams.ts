@@ -27,7 +27,6 @@ export class Streams {
   open<T>(
     { caller, canvasId, life }: { caller: Caller; canvasId: string; life: AbortController },
     open: OpenStream<T>,
-    beforeEach?: () => void,
   ): AsyncIterableIterator<T> {
     const { signal } = life;
     let source: AsyncIterator<T> | undefined;
@@ -62,7 +61,6 @@ export class Streams {
           if (!source || signal.aborted) return interrupt();
           source.next().then(
             (step) => {
-              if (!step.done) beforeEach?.();
               resolve(step);
               if (step.done) life.abort();
             },

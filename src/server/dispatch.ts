@@ -22,11 +22,11 @@ function compile({ path }: CanvasRoute): RegExp {
 export function createDispatcher(
   { services, streams, rateLimit }: Gateway,
   routes: readonly CanvasRoute[],
-): (visit: HttpVisit, path: string, search: string) => Promise<void> {
+): (visit: HttpVisit) => Promise<void> {
   const table = routes.map((route) => ({ route, pattern: compile(route) }));
 
-  return async (visit, path, search) => {
-    const { request, response } = visit;
+  return async (visit) => {
+    const { request, response, path, search } = visit;
     const method = request.method === 'HEAD' ? 'GET' : request.method;
     const matches = table.filter(({ pattern }) => pattern.test(path));
     const match = matches.find(({ route }) => route.method === method);

@@ -3,7 +3,7 @@ import type { Logger } from 'pino';
 import { type ErrorCode, Refusal } from '../canvas/errors.js';
 import { maskFault } from '../graphql/errors.js';
 import { LIMITS, overLimit } from '../graphql/limits.js';
-import type { Visit } from '../graphql/operation.js';
+import type { Visit } from '../graphql/operation-context.js';
 
 /** A refusal whose status says more than its code does. */
 export class HttpRefusal extends Refusal {
@@ -27,18 +27,22 @@ const STATUSES: Record<ErrorCode, number> = {
   VersionNotSupported: 409,
 };
 
-export const statusOf = (refusal: Refusal): number =>
+const statusOf = (refusal: Refusal): number =>
   refusal instanceof HttpRefusal ? refusal.status : STATUSES[refusal.code];
 
 /** One HTTP request, from its headers until its response closes. */
 export class HttpVisit implements Visit {
+  readonly path: string;
+  readonly search: string;
   private controller: AbortController | undefined;
   private ended = false;
 
   constructor(
     readonly request: IncomingMessage,
     readonly response: ServerResponse,
-  ) {}
+  ) {
+    [this.path = '', this.search = ''] = (request.url ?? '').split(/\?(.*)/s);
+  }
 
   get authorization(): string | undefined {
     return this.request.headers.authorization;
@@ -97,7 +101,7 @@ function discardBody(request: IncomingMessage): void {
 export const bodyTooLarge = (): Refusal =>
   overLimit(`The request is over the limit on body size, ${LIMITS.bodyBytes / 2 ** 20} MiB.`);
 
-export function readBody(request: IncomingMessage): Promise<Buffer> {
+function readBody(request: IncomingMessage): Promise<Buffer> {
   return new Promise((resolve, reject) => {
     if (Number(request.headers['content-length']) > LIMITS.bodyBytes) return reject(bodyTooLarge());
     if (request.destroyed) return reject(new Error('The connection closed before the body was read.'));

@@ -1,40 +1,88 @@
-import { type ExecutionArgs, execute, subscribe } from 'graphql';
+import { type DocumentNode, type ExecutionArgs, type ExecutionResult, GraphQLError } from 'graphql';
 import { createYoga, type Plugin } from 'graphql-yoga';
+import { Refusal } from '../canvas/errors.js';
 import { presentError } from '../graphql/errors.js';
-import { createContext } from '../graphql/operation.js';
-import type { HttpVisit } from './exchange.js';
+import { LIMITS } from '../graphql/limits.js';
+import { bodyTooLarge, type HttpVisit, sendError } from './exchange.js';
 import type { Gateway } from './gateway.js';
 
 type ServerContext = { visit: HttpVisit };
 
-/** Queries, mutations and subscriptions as server-sent events. */
+const visitOf = (args: ExecutionArgs): HttpVisit => (args.contextValue as ServerContext).visit;
+
+/** Yoga answers these with 400 to a client that accepts application/graphql-response+json, and with 200 to others. */
+const REQUEST_ERROR = { http: { spec: true, status: 400 } };
+
+function requestError(error: GraphQLError): GraphQLError {
+  Object.assign(error.extensions, REQUEST_ERROR);
+  return error;
+}
+
+/** Queries, mutations, subscriptions as server-sent events, and GraphiQL. */
 export function createGraphqlHandler({
   services,
-  schema,
-  streams,
+  operations,
   rateLimit,
 }: Gateway): (visit: HttpVisit) => Promise<void> {
-  const withContext = (args: ExecutionArgs): ExecutionArgs => ({
-    ...args,
-    contextValue: createContext(services, streams, (args.contextValue as ServerContext).visit),
-  });
-  const operations: Plugin<ServerContext> = {
-    onExecute: ({ setExecuteFn }) => setExecuteFn((args) => execute(withContext(args))),
-    onSubscribe: ({ setSubscribeFn }) => setSubscribeFn((args) => subscribe(withContext(args))),
+  const { log } = services;
+  const { documents } = operations;
+
+  function parse(text: string): DocumentNode {
+    try {
+      return documents.parse(text);
+    } catch (error) {
+      throw requestError(presentError(error, log));
+    }
+  }
+
+  async function execute(args: ExecutionArgs): Promise<ExecutionResult> {
+    const result = await operations.execute(args, visitOf(args));
+    return 'data' in result ? result : { errors: result.errors?.map(requestError) };
+  }
+
+  const plugin: Plugin<ServerContext> = {
+    onParse: ({ setParseFn }) => setParseFn(parse),
+    onValidate: ({ setValidationFn }) =>
+      setValidationFn((_schema, document) => documents.validate(document).map((error) => presentError(error, log))),
+    onExecute: ({ setExecuteFn }) => setExecuteFn(execute),
+    onSubscribe: ({ setSubscribeFn }) => setSubscribeFn((args) => operations.subscribe(args, visitOf(args))),
   };
+
+  /** Yoga's own refusals get the codes that all others have. */
+  function maskError(error: unknown): Error {
+    const refuse = (originalError: Refusal, http: object): Error =>
+      presentError(new GraphQLError('', { originalError, extensions: { http } }), log);
+    if (error instanceof SyntaxError) {
+      return refuse(new Refusal('BAD_INPUT', `A parameter is not JSON: ${error.message}`), { status: 400 });
+    }
+    const { code, http } = error instanceof GraphQLError ? error.extensions : ({} as GraphQLError['extensions']);
+    if (code === 'REQUEST_ENTITY_TOO_LARGE') return refuse(bodyTooLarge(), { status: 413 });
+    if (code !== 'BAD_REQUEST' && code !== 'OPERATION_RESOLUTION_FAILURE') return presentError(error, log);
+    // Without `spec: false`, Yoga would answer 200 to a body that is not JSON.
+    return refuse(new Refusal('BAD_INPUT', (error as Error).message), { ...http, spec: false });
+  }
+
   const yoga = createYoga<ServerContext>({
-    schema,
-    plugins: [operations],
-    maskedErrors: { maskError: (error) => presentError(error, services.log) },
+    schema: operations.schema,
+    plugins: [plugin],
+    maskedErrors: { maskError },
+    maxRequestBodySize: LIMITS.bodyBytes,
+    parserAndValidationCache: false,
+    graphiql: { title: 'Millpond', subscriptionsProtocol: 'SSE', shouldPersistHeaders: false },
+    // The whole editor is in this module, so it is loaded only when someone opens the page.
+    renderGraphiQL: async (options) => (await import('@graphql-yoga/render-graphiql')).renderGraphiQL(options),
     logging: false,
     cors: false,
-    graphiql: false,
     landingPage: false,
     multipart: false,
   });
 
   return async (visit) => {
-    await rateLimit.admit(visit.authorization, visit.request.socket.remoteAddress);
-    await yoga.handle(visit.request, visit.response, { visit });
+    try {
+      await rateLimit.admit(visit.authorization, visit.request.socket.remoteAddress);
+      await yoga.handle(visit.request, visit.response, { visit });
+    } catch (error) {
+      sendError(visit, error, log, ({ message, ...extensions }) => ({ errors: [{ message, extensions }] }));
+    }
   };
 }

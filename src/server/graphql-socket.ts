@@ -1,81 +1,180 @@
 import type { IncomingMessage } from 'node:http';
 import type { Duplex } from 'node:stream';
-import { type GraphQLFormattedError, parse, validate } from 'graphql';
+import type { ExecutionArgs, ExecutionResult } from 'graphql';
 import { CloseCode, handleProtocols, makeServer } from 'graphql-ws';
-import { type WebSocket, WebSocketServer } from 'ws';
+import { WebSocketServer } from 'ws';
 import { maskFault, presentError } from '../graphql/errors.js';
 import { LIMITS } from '../graphql/limits.js';
-import { createContext } from '../graphql/operation.js';
+import type { Visit } from '../graphql/operation-context.js';
 import type { Gateway } from './gateway.js';
+import { Socket } from './socket.js';
 
 export interface GraphqlSockets {
   upgrade(request: IncomingMessage, socket: Duplex, head: Buffer): void;
-  close(): void;
+  /** Closes each socket once its queries and mutations are answered. */
+  drain(): void;
+  terminate(): void;
 }
 
-interface Connection {
-  readonly address: string | undefined;
-  readonly operations: Map<string, AbortController>;
+interface Call {
+  readonly id: string;
+  readonly socket: Socket;
+  readonly authorization: string | undefined;
 }
 
-export function createGraphqlSockets({ services, schema, streams, rateLimit }: Gateway): GraphqlSockets {
-  const { log } = services;
-  const present = (errors: readonly unknown[]): GraphQLFormattedError[] =>
-    errors.map((error) => presentError(error, log).toJSON());
+const HEARTBEAT_MS = 30_000;
+/** graphql-ws may quote a client's id in the reason for closing, and a longer one does not fit the frame. */
+const MAX_REASON_BYTES = 123;
 
-  const protocol = makeServer<Record<string, unknown>, Connection>({
-    async onSubscribe({ connectionParams, extra }, id, { query, operationName, variables }) {
-      const given = connectionParams?.authorization ?? connectionParams?.Authorization;
-      const visit = { authorization: typeof given === 'string' ? given : undefined, life: new AbortController() };
-      extra.operations.set(id, visit.life);
+/** Subscribers that share an answer also share its text. */
+const texts = new WeakMap<ExecutionResult, string>();
+
+function textOf(result: ExecutionResult): string {
+  let text = texts.get(result);
+  if (text === undefined) {
+    text = JSON.stringify(result);
+    texts.set(result, text);
+  }
+  return text;
+}
+
+function begin({ socket, authorization }: Call): Visit {
+  const life = new AbortController();
+  if (socket.readyState === socket.OPEN) socket.lives.add(life);
+  else life.abort();
+  return { authorization, life };
+}
+
+function end({ socket }: Call, { life }: Visit): void {
+  socket.lives.delete(life);
+  life.abort();
+}
+
+/**
+ * graphql-ws would serialise an event once for each subscriber, so its "next" messages are written here. It is handed
+ * an iterator that yields nothing, and still does the rest: completion, errors and the client's own "complete".
+ */
+function forward(
+  call: Call,
+  visit: Visit,
+  results: AsyncIterableIterator<ExecutionResult>,
+): AsyncIterableIterator<ExecutionResult> {
+  const opening = `{"id":${JSON.stringify(call.id)},"type":"next","payload":`;
+  let wanted = true;
+  async function finish(): Promise<IteratorReturnResult<undefined>> {
+    wanted = false;
+    end(call, visit);
+    await results.return?.();
+    return { done: true, value: undefined };
+  }
+  return {
+    async next() {
       try {
-        await rateLimit.admit(visit.authorization, extra.address);
-        const document = parse(query);
-        const errors = validate(schema, document);
-        if (errors.length > 0) return errors;
-        const contextValue = createContext(services, streams, visit);
-        return { schema, document, operationName, variableValues: variables, contextValue };
+        for await (const result of results) if (wanted) await call.socket.write(`${opening}${textOf(result)}}`);
+      } catch (error) {
+        if (wanted) throw error;
+      } finally {
+        end(call, visit);
+      }
+      return { done: true, value: undefined };
+    },
+    return: finish,
+    [Symbol.asyncIterator]() {
+      return this;
+    },
+  };
+}
+
+/** Every operation is signed in and limited by itself, so a refusal ends that operation and not its neighbours. */
+export function createGraphqlSockets({ services: { log }, operations, rateLimit }: Gateway): GraphqlSockets {
+  const { schema, documents } = operations;
+
+  async function start<Result>(
+    args: ExecutionArgs,
+    run: (call: Call, visit: Visit) => Promise<Result>,
+  ): Promise<Result | ExecutionResult> {
+    const call = args.contextValue as Call;
+    const visit = begin(call);
+    const result = await run(call, visit).catch((error) => ({ errors: [presentError(error, log)] }));
+    if (!(Symbol.asyncIterator in Object(result))) end(call, visit);
+    return result;
+  }
+
+  const protocol = makeServer<Record<string, unknown>, Socket>({
+    connectionInitWaitTimeout: HEARTBEAT_MS,
+    async onSubscribe({ connectionParams, extra: socket }, id, { query, operationName, variables }) {
+      const given = connectionParams?.authorization ?? connectionParams?.Authorization;
+      const call: Call = { id, socket, authorization: typeof given === 'string' ? given : undefined };
+      try {
+        await rateLimit.admit(call.authorization, socket.address);
+        const document = documents.parse(query);
+        const errors = documents.validate(document);
+        return errors.length > 0
+          ? errors
+          : { schema, document, operationName, variableValues: variables, contextValue: call };
       } catch (error) {
         return [presentError(error, log)];
       }
     },
-    onNext: (_context, _id, _payload, _args, { data, errors }) => errors && { data, errors: present(errors) },
-    onError: (_context, _id, _payload, errors) => present(errors),
-    onComplete({ extra }, id) {
-      extra.operations.get(id)?.abort();
-      extra.operations.delete(id);
-    },
+    execute: (args) => start(args, ({ socket }, visit) => socket.whileBusy(() => operations.execute(args, visit))),
+    subscribe: (args) =>
+      start(args, async (call, visit) => {
+        const opened = await operations.subscribe(args, visit);
+        return Symbol.asyncIterator in opened ? forward(call, visit, opened) : opened;
+      }),
+    onError: (_context, _id, _payload, errors) => errors.map((error) => presentError(error, log).toJSON()),
   });
 
-  const server = new WebSocketServer({ noServer: true, handleProtocols, maxPayload: LIMITS.bodyBytes });
-
-  function serve(socket: WebSocket, request: IncomingMessage): void {
-    const connection: Connection = { address: request.socket.remoteAddress, operations: new Map() };
+  function serve(socket: Socket, request: IncomingMessage): void {
+    socket.address = request.socket.remoteAddress;
+    const fail = (error: unknown): void => socket.close(CloseCode.InternalServerError, maskFault(error, log).message);
     const closed = protocol.opened(
       {
         protocol: socket.protocol,
-        send: (data) => new Promise((resolve) => socket.send(data, () => resolve())),
-        close: (code, reason) => socket.close(code, reason),
+        send: (text) => socket.write(text),
+        close: (code, reason) => socket.close(code, Buffer.byteLength(reason ?? '') > MAX_REASON_BYTES ? '' : reason),
         onMessage: (handle) =>
-          socket.on('message', (data) =>
-            handle(String(data)).catch((error) =>
-              socket.close(CloseCode.InternalServerError, maskFault(error, log).message),
-            ),
-          ),
+          socket.on('message', (data) => {
+            if (socket.readyState === socket.OPEN) handle(String(data)).catch(fail);
+          }),
       },
-      connection,
+      socket,
     );
+    // A broken frame is the client's fault, and ws closes the socket for it.
     socket.on('error', () => {});
+    socket.on('pong', () => {
+      socket.alive = true;
+    });
     socket.once('close', (code, reason) => {
-      for (const life of connection.operations.values()) life.abort();
-      closed(code, String(reason)).catch((error) => maskFault(error, log));
+      for (const life of socket.lives) life.abort();
+      closed(code, String(reason)).catch(fail);
     });
   }
 
+  const server = new WebSocketServer({
+    noServer: true,
+    handleProtocols,
+    maxPayload: LIMITS.bodyBytes,
+    WebSocket: Socket,
+  });
+
+  const heartbeat = setInterval(() => {
+    for (const socket of server.clients) {
+      if (!socket.alive) socket.terminate();
+      socket.alive = false;
+      socket.ping();
+    }
+  }, HEARTBEAT_MS).unref();
+
   return {
     upgrade: (request, socket, head) => server.handleUpgrade(request, socket, head, serve),
-    close() {
-      for (const socket of server.clients) socket.close(1001, 'The server is stopping.');
+    drain() {
+      clearInterval(heartbeat);
+      server.close();
+      for (const socket of server.clients) socket.drain();
+    },
+    terminate() {
+      for (const socket of server.clients) socket.terminate();
     },
   };
 }

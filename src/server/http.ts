@@ -1,70 +1,92 @@
 import { once } from 'node:events';
-import { createServer } from 'node:http';
-import type { AddressInfo } from 'node:net';
-import { SetupError } from '../db/setup-error.js';
+import { Counter } from 'prom-client';
 import type { Services } from '../graphql/context.js';
-import { instrument } from '../graphql/instrument.js';
+import { Operations } from '../graphql/operations.js';
 import { schema } from '../graphql/schema.js';
 import { Streams } from '../graphql/streams.js';
+import { answerCors } from './cors.js';
 import { createDispatcher } from './dispatch.js';
-import { HttpVisit, sendError, sendJson } from './exchange.js';
+import { HttpVisit, sendError } from './exchange.js';
 import type { Gateway } from './gateway.js';
 import { createGraphqlHandler } from './graphql-http.js';
 import { createGraphqlSockets } from './graphql-socket.js';
+import { createMonitoring } from './monitoring.js';
+import type { Port } from './port.js';
 import { RateLimit } from './rate-limit.js';
 import { canvasRoutes } from './routes/index.js';
 import type { Settings } from './settings.js';
 import { serveWebPage } from './web-page.js';
 
-export interface HttpServer {
-  readonly url: string;
-  /** Drains: takes no new request, ends the subscriptions and lets the rest finish. */
-  close(): Promise<void>;
-}
+const DRAIN_SWEEP_MS = 20;
 
-export async function listen(
-  services: Services,
-  settings: Settings,
-  address: { host: string; port: number },
-): Promise<HttpServer> {
+/**
+ * Answers on the port. Returns the function that drains it: no new connection is taken, subscriptions are cut so that
+ * their clients reconnect elsewhere, and other requests get `drainMs` to finish.
+ */
+export function serveHttp(port: Port, services: Services, settings: Settings): () => Promise<void> {
   const { log, metrics } = services;
+  const streams = new Streams(services, settings.maxSubscriptions);
   const gateway: Gateway = {
     services,
-    schema: instrument(schema),
-    streams: new Streams(services, settings.maxSubscriptions),
+    streams,
+    operations: new Operations(schema, services, streams),
     rateLimit: new RateLimit(services.auth, settings.rateLimit),
   };
   const dispatch = createDispatcher(gateway, canvasRoutes);
   const graphql = createGraphqlHandler(gateway);
   const sockets = createGraphqlSockets(gateway);
+  const monitoring = createMonitoring(services);
+  const answered = new Counter({
+    name: 'millpond_http_responses_total',
+    help: 'HTTP responses, by status.',
+    labelNames: ['status'],
+    registers: [metrics],
+  });
+  const visits = new Set<HttpVisit>();
 
   async function answer(visit: HttpVisit): Promise<void> {
-    const { request, response } = visit;
-    const [path = '', search = ''] = (request.url ?? '').split(/\?(.*)/s);
-    if (path.startsWith('/canvases/')) return dispatch(visit, path, search);
-    if (path === '/graphql') return graphql(visit);
-    if (path === '/healthz') return sendJson(response, 200, { status: 'ok' });
-    if (path === '/metrics')
-      return void response.setHeader('content-type', metrics.contentType).end(await metrics.metrics());
-    return serveWebPage(visit, path);
+    if (answerCors(visit, settings.corsOrigins)) return;
+    if (visit.path.startsWith('/canvases/')) return dispatch(visit);
+    if (visit.path === '/graphql') return graphql(visit);
+    return monitoring.get(visit.path)?.(visit.response) ?? serveWebPage(visit);
   }
 
-  const server = createServer((request, response) => {
+  port.serve((request, response) => {
     const visit = new HttpVisit(request, response);
-    response.once('close', () => visit.end());
+    const started = performance.now();
+    visits.add(visit);
+    response.once('close', () => {
+      visits.delete(visit);
+      visit.end();
+      const status = response.statusCode;
+      answered.inc({ status });
+      // The query string is left out, since it may hold a GraphQL query and its variables.
+      log.debug(
+        { method: request.method, path: visit.path, status, ms: Math.round(performance.now() - started) },
+        'request',
+      );
+    });
     response.setHeader('x-content-type-options', 'nosniff');
     answer(visit).catch((error) => sendError(visit, error, log));
   });
-  server.on('upgrade', sockets.upgrade);
-  await once(server.listen(address), 'listening').catch((error: Error) => {
-    throw new SetupError(error.message);
-  });
-  return {
-    url: `http://${address.host}:${(server.address() as AddressInfo).port}`,
-    async close() {
-      sockets.close();
-      server.close();
+  port.server.on('upgrade', sockets.upgrade);
+  port.server.on('error', (err) => log.error({ err }, 'could not accept a connection'));
+
+  return async () => {
+    const { server } = port;
+    const closed = once(server.close(), 'close');
+    const deadline = Date.now() + settings.drainMs;
+    sockets.drain();
+    const sweep = setInterval(() => {
+      for (const { response } of visits) {
+        if (String(response.getHeader('content-type')).startsWith('text/event-stream')) response.destroy();
+        else if (!response.headersSent) response.setHeader('connection', 'close');
+      }
+      server.closeIdleConnections();
+      if (Date.now() < deadline) return;
+      sockets.terminate();
       server.closeAllConnections();
-    },
+    }, DRAIN_SWEEP_MS);
+    await closed.finally(() => clearInterval(sweep));
   };
 }

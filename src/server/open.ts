@@ -1,7 +1,7 @@
 import pg from 'pg';
 import type { Logger } from 'pino';
 import { type Database, openDatabase } from '../db/database.js';
-import { useEmbeddedPostgres } from '../db/embedded.js';
+import { joinEmbeddedPostgres } from '../db/embedded.js';
 import { migrate } from '../db/migrate.js';
 import { SetupError } from '../db/setup-error.js';
 import type { Services } from '../graphql/context.js';
@@ -31,7 +31,7 @@ export async function openMigratedDatabase(settings: Settings, log: Logger): Pro
   if (listenUrl) await mustReach('MILLPOND_LISTEN_URL', listenUrl);
   const { url, release } = databaseUrl
     ? { url: databaseUrl, release: async () => {} }
-    : await useEmbeddedPostgres(settings.dataDir, log);
+    : await joinEmbeddedPostgres(settings.dataDir, log);
   try {
     await migrate(listenUrl ?? url, log);
     const db = openDatabase({ url, listenUrl, poolSize, log });

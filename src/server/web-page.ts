@@ -1,5 +1,7 @@
 import { readFile } from 'node:fs/promises';
 import { extname } from 'node:path';
+import { promisify } from 'node:util';
+import { gzip } from 'node:zlib';
 import { Refusal } from '../canvas/errors.js';
 import type { HttpVisit } from './exchange.js';
 
@@ -12,9 +14,11 @@ const TYPES: Record<string, string> = {
   '.txt': 'text/plain; charset=utf-8',
   '.svg': 'image/svg+xml',
   '.png': 'image/png',
-  '.ico': 'image/x-icon',
   '.woff2': 'font/woff2',
 };
+
+/** No part may start with a dot, so none can lead out of the folder. */
+const PLAIN_PATH = /^(\/[\w-][\w.-]*)+$/;
 
 const POLICY = [
   "default-src 'self'",
@@ -26,13 +30,29 @@ const POLICY = [
   "frame-ancestors 'none'",
 ].join('; ');
 
-export async function serveWebPage({ response }: HttpVisit, path: string): Promise<void> {
+/** An asset's name holds a hash of its content, so it is compressed once and may be cached for good. */
+const compressedAssets = new Map<string, Promise<Buffer>>();
+
+export async function serveWebPage({ request, response, path }: HttpVisit): Promise<void> {
   const name = path === '/' ? '/index.html' : path;
   const type = TYPES[extname(name)];
-  // No part may start with a dot, so none can lead out of the folder.
-  const body =
-    type && /^(\/[\w-][\w.-]*)+$/.test(name) && (await readFile(new URL(`.${name}`, FOLDER)).catch(() => null));
+  const servable = type && PLAIN_PATH.test(name) && (request.method === 'GET' || request.method === 'HEAD');
+  let body: Buffer | null = servable ? await readFile(new URL(`.${name}`, FOLDER)).catch(() => null) : null;
   if (!body) throw new Refusal('NOT_FOUND', 'There is no such route.');
-  response.writeHead(200, { 'content-type': type, 'content-security-policy': POLICY, 'cache-control': 'no-cache' });
+
+  const isAsset = name.startsWith('/assets/');
+  if (isAsset && /\bgzip\b/.test(request.headers['accept-encoding'] ?? '')) {
+    const compressed = compressedAssets.get(name) ?? promisify(gzip)(body);
+    compressedAssets.set(name, compressed);
+    body = await compressed;
+    response.setHeader('content-encoding', 'gzip');
+  }
+  response.appendHeader('vary', 'accept-encoding').writeHead(200, {
+    'content-type': type,
+    'content-length': body.length,
+    'content-security-policy': POLICY,
+    'referrer-policy': 'no-referrer',
+    'cache-control': isAsset ? 'public, max-age=31536000, immutable' : 'no-cache',
+  });
   response.end(body);
 }

@@ -4,7 +4,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pino } from 'pino';
-import { useEmbeddedPostgres } from '../../src/db/embedded.js';
+import { joinEmbeddedPostgres } from '../../src/db/embedded.js';
 import { migrate } from '../../src/db/migrate.js';
 import { runSql, withDatabase } from './sql.js';
 
@@ -12,7 +12,7 @@ const log = pino({ level: 'silent' });
 
 async function startPostgres(folder) {
   if (process.env.TEST_DATABASE_URL) return { url: process.env.TEST_DATABASE_URL, release: async () => {} };
-  if (!process.env.TEST_CONTAINERS) return useEmbeddedPostgres(folder, log);
+  if (!process.env.TEST_CONTAINERS) return joinEmbeddedPostgres(folder, log);
   const { PostgreSqlContainer } = await import('@testcontainers/postgresql');
   const container = await new PostgreSqlContainer('postgres:18').withCommand(['-c', 'max_connections=300']).start();
   return { url: container.getConnectionUri(), release: () => container.stop() };

@@ -1,6 +1,7 @@
 import { loadDemo } from '../../src/server/demo.js';
-import { listen } from '../../src/server/http.js';
+import { serveHttp } from '../../src/server/http.js';
 import { openServices } from '../../src/server/open.js';
+import { takePort } from '../../src/server/port.js';
 import { readSettings } from '../../src/server/settings.js';
 import { createTestEnv } from './env.js';
 import { testUsers } from './user.js';
@@ -14,16 +15,17 @@ export async function startTestServer({ env: given = {}, worker = true, demo = f
   const settings = readSettings(env);
   const { services, close } = await openServices(settings, { worker });
   const demoId = demo ? await loadDemo(services, 'demo') : null;
-  const http = await listen(services, settings, { host: '127.0.0.1', port: 0 });
-  const { closeUsers, ...users } = testUsers(http.url, services.auth.sign);
+  const port = await takePort('127.0.0.1', 0);
+  const drain = serveHttp(port, services, settings);
+  const { closeUsers, ...users } = testUsers(port.url, services.auth.sign);
   let closing: Promise<void> | undefined;
   return {
-    url: http.url,
+    url: port.url,
     env,
     settings,
     services,
     demoId,
     ...users,
-    close: () => (closing ??= closeUsers().then(http.close).then(close)),
+    close: () => (closing ??= closeUsers().then(drain).then(close)),
   };
 }

@@ -1,4 +1,5 @@
 import { Command } from 'commander';
+import { takePort } from '../port.js';
 import { type DataDirOptions, dataDirOption, settingsFor, stopRequested, wholeNumber } from './shared.js';
 
 interface Options extends DataDirOptions {
@@ -13,7 +14,8 @@ const DEMO_USER = 'demo';
 async function serve(options: Options): Promise<void> {
   const stop = stopRequested();
   const settings = settingsFor(options);
-  const [{ openServices }, { listen }, { loadDemo }] = await Promise.all([
+  const port = await takePort(options.host, options.port);
+  const [{ openServices }, { serveHttp }, { loadDemo }] = await Promise.all([
     import('../open.js'),
     import('../http.js'),
     import('../demo.js'),
@@ -21,11 +23,12 @@ async function serve(options: Options): Promise<void> {
   const { services, close } = await openServices(settings, options);
   try {
     const canvasId = options.demo ? await loadDemo(services, DEMO_USER) : null;
-    const server = await listen(services, settings, { host: options.host, port: options.port });
+    const drain = serveHttp(port, services, settings);
+    // Where sign-in is configured, output is likely to be collected, and must not hold an administrator's token.
     const token = settings.signInConfigured ? '' : `#token=${await services.auth.sign(DEMO_USER, { admin: true })}`;
-    console.log(`Millpond is ready: ${server.url}/${canvasId ? `?canvas=${canvasId}` : ''}${token}`);
+    console.log(`Millpond is ready: ${port.url}/${canvasId ? `?canvas=${canvasId}` : ''}${token}`);
     await stop;
-    await server.close();
+    await drain();
   } finally {
     await close();
   }

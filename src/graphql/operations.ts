@@ -1,0 +1,126 @@
+import {
+  createSourceEventStream,
+  type DocumentNode,
+  type ExecutionArgs,
+  type ExecutionResult,
+  execute,
+  type GraphQLSchema,
+  getOperationAST,
+  Kind,
+  visit as walk,
+} from 'graphql';
+import type { Services } from './context.js';
+import { Documents } from './documents.js';
+import { presentError } from './errors.js';
+import { instrument } from './instrument.js';
+import { Meter } from './meter.js';
+import { OperationContext, type Visit } from './operation-context.js';
+import type { Streams } from './streams.js';
+
+type Request = Pick<ExecutionArgs, 'document' | 'operationName' | 'variableValues'>;
+
+/** The newest event that the subscribers to one document were given, and its answer. */
+interface Shared {
+  newest?: { readonly event: unknown; readonly answer: Promise<ExecutionResult> };
+}
+
+const MAX_ERRORS = 1000;
+
+/** Runs GraphQL operations for every transport: metered, with errors fit to be shown. */
+export class Operations {
+  readonly documents: Documents;
+  private readonly shared = new WeakMap<DocumentNode, Shared | null>();
+
+  constructor(
+    readonly schema: GraphQLSchema,
+    private readonly services: Services,
+    private readonly streams: Streams,
+  ) {
+    instrument(schema);
+    this.documents = new Documents(schema);
+  }
+
+  execute(request: Request, visit: Visit): Promise<ExecutionResult> {
+    return this.run(request, new OperationContext(this.services, this.streams, visit));
+  }
+
+  /** A fault after the first event is thrown by the iterator, not yet masked. */
+  async subscribe(request: Request, visit: Visit): Promise<ExecutionResult | AsyncIterableIterator<ExecutionResult>> {
+    const context = new OperationContext(this.services, this.streams, visit);
+    const opened = await createSourceEventStream(this.argumentsOf(request, context));
+    if (!(Symbol.asyncIterator in opened)) return this.present(opened, context);
+    const events = opened[Symbol.asyncIterator]();
+    const shared = this.sharedBy(request.document);
+
+    const answer = (event: unknown): Promise<ExecutionResult> => {
+      if (shared?.newest && shared.newest.event === event) return shared.newest.answer;
+      context.meter = new Meter();
+      context.forget();
+      // An idle subscriber should not hold on to what its last event read.
+      const result = this.run(request, context, event).finally(() => context.forget());
+      if (shared) {
+        if (!shared.newest) setImmediate(() => delete shared.newest);
+        shared.newest = { event, answer: result };
+      }
+      return result;
+    };
+
+    const answers: AsyncIterableIterator<ExecutionResult> = {
+      async next() {
+        const step = await events.next();
+        return step.done ? step : { done: false, value: await answer(step.value) };
+      },
+      async return() {
+        visit.life.abort();
+        // A generator wrapped around `Context.stream` finishes only after the abort has reached it.
+        events.return?.().catch(() => {});
+        return { done: true, value: undefined };
+      },
+      [Symbol.asyncIterator]: () => answers,
+    };
+    return answers;
+  }
+
+  private argumentsOf(
+    { document, operationName, variableValues }: Request,
+    contextValue: OperationContext,
+  ): ExecutionArgs {
+    return { schema: this.schema, document, operationName, variableValues, contextValue };
+  }
+
+  private async run(request: Request, context: OperationContext, rootValue?: unknown): Promise<ExecutionResult> {
+    return this.present(await execute({ ...this.argumentsOf(request, context), rootValue }), context);
+  }
+
+  private present(result: ExecutionResult, { meter, signal }: OperationContext): ExecutionResult {
+    if (!result.errors) return result;
+    const { log } = this.services;
+    if (meter.failure) return { data: null, errors: [presentError(meter.failure, log)] };
+    // Work that was given up because the caller left is no fault, and nobody reads this answer.
+    const errors = signal.aborted
+      ? result.errors.filter((error) => error.originalError?.name !== 'AbortError')
+      : result.errors;
+    return { ...result, errors: errors.slice(0, MAX_ERRORS).map((error) => presentError(error, log)) };
+  }
+
+  /**
+   * A subscription field with `extensions: { sameForAll: true }` promises that its answer depends on the event alone.
+   * Subscribers who sent the same text then share one execution, unless a directive lets their variables shape it.
+   */
+  private sharedBy(document: DocumentNode): Shared | null {
+    let shared = this.shared.get(document);
+    if (shared === undefined) {
+      const root = getOperationAST(document)?.selectionSet.selections[0];
+      const field =
+        root?.kind === Kind.FIELD ? this.schema.getSubscriptionType()?.getFields()[root.name.value] : undefined;
+      shared = field?.extensions.sameForAll ? {} : null;
+      walk(document, {
+        Directive() {
+          shared = null;
+        },
+      });
+      this.shared.set(document, shared);
+    }
+    return shared;
+  }
+}
