@@ -55,11 +55,7 @@ builder.mutationField('push', (t) =>
       }),
       schemaVersion: t.arg.string({ defaultValue: '', description: SCHEMA_VERSION }),
     },
-    async resolve(_, args, { services, caller: authenticate }) {
-      const caller = await authenticate();
-      const role = await services.auth.mustHaveRole(caller, args.canvasId, 'VIEWER');
-      return services.sync.push(caller, args.canvasId, role, args);
-    },
+    resolve: async (_, args, { services, caller }) => services.sync.push(await caller(), args.canvasId, args),
   }),
 );
 

@@ -1,5 +1,6 @@
 import type { Logger } from 'pino';
 import type { Registry } from 'prom-client';
+import type { Auth } from '../auth/auth.js';
 import { idSchema, mustParse } from '../canvas/arguments.js';
 import type { Database } from '../db/database.js';
 import { createChanges } from './changes.js';
@@ -10,7 +11,7 @@ import { listen } from './listener.js';
 import { registerMetrics } from './metrics.js';
 import { createPokes, POKE_CHANNEL } from './pokes.js';
 import { createPresences, PRESENCE_CHANNEL } from './presence.js';
-import { mustParsePull, mustParsePush } from './protocol.js';
+import { mustParsePull } from './protocol.js';
 import { pull } from './pull.js';
 import { createPush } from './push.js';
 import type { EditHooks, Sync } from './sync.js';
@@ -18,6 +19,7 @@ import { versionedTransactions } from './transaction.js';
 
 export interface SyncOptions {
   readonly db: Database;
+  readonly auth: Auth;
   readonly log: Logger;
   readonly metrics: Registry;
   /** A function, because the engine is built on sync and so comes after it. */
@@ -27,7 +29,7 @@ export interface SyncOptions {
 const FIRST_COLLECTION_MS = 300_000;
 const COLLECTION_MS = 3_600_000;
 
-export async function createSync({ db, log, metrics: registry, hooks }: SyncOptions): Promise<Sync> {
+export async function createSync({ db, auth, log, metrics: registry, hooks }: SyncOptions): Promise<Sync> {
   const metrics = registerMetrics(registry);
   const pokes = createPokes(db, log, metrics);
   const presences = createPresences(db, log);
@@ -44,7 +46,7 @@ export async function createSync({ db, log, metrics: registry, hooks }: SyncOpti
   const transactions = versionedTransactions(db, pokes.announce);
   const editing = { db, transactions, hooks };
   const groups = createGroups(db);
-  const push = createPush(editing, groups, metrics);
+  const push = createPush(editing, auth, groups, metrics);
   const changes = createChanges(db, pokes);
 
   let collecting: Promise<void> | undefined;
@@ -60,7 +62,7 @@ export async function createSync({ db, log, metrics: registry, hooks }: SyncOpti
     pokes,
     presences,
     mutate: (caller, canvasId, mutations) => mutate(editing, caller.userId, canvasId, mutations),
-    push: async (caller, canvasId, role, body) => push(canvasId, caller.userId, role, mustParsePush(body)),
+    push,
     async pull(caller, canvasId, body) {
       const { clientGroupID, cookie } = mustParsePull(body);
       await groups.claim(clientGroupID, canvasId, caller.userId);

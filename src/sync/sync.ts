@@ -1,5 +1,5 @@
 import type { Caller } from '../auth/auth.js';
-import type { RefreshMode, Role } from '../canvas/canvas.js';
+import type { RefreshMode } from '../canvas/canvas.js';
 import type { NodeDocument } from '../canvas/node.js';
 import type { Presences } from './presence.js';
 import type { PullResult } from './pull.js';
@@ -47,8 +47,8 @@ export interface Sync {
    * a Refusal, none. A name that is taken is a CONFLICT.
    */
   mutate(caller: Caller, canvasId: string, mutations: readonly Mutation[]): Promise<void>;
-  /** Takes the body of a Replicache push. Resolves to the canvas's version once the mutations are durable. */
-  push(caller: Caller, canvasId: string, role: Role, body: unknown): Promise<number>;
+  /** Checks the role and takes the body of a Replicache push. Resolves to the canvas's version, once durable. */
+  push(caller: Caller, canvasId: string, body: unknown): Promise<number>;
   /** Takes the body of a Replicache pull. */
   pull(caller: Caller, canvasId: string, body: unknown): Promise<PullResult>;
   /** Checks the client group, and gives the function that opens its stream of pull results. */

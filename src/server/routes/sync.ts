@@ -13,8 +13,8 @@ function protocolError(error: unknown): object {
   throw error;
 }
 
-async function push({ services, caller, canvasId, role, json }: Exchange): Promise<object> {
-  return services.sync.push(caller, canvasId, role, await json()).then(() => ({}), protocolError);
+async function push({ services, caller, canvasId, json }: Exchange): Promise<object> {
+  return services.sync.push(caller, canvasId, await json()).then(() => ({}), protocolError);
 }
 
 async function pull({ services, caller, canvasId, json, response }: Exchange): Promise<object | undefined> {
