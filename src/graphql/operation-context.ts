@@ -32,28 +32,27 @@ export class OperationContext implements Context {
     return this.current;
   }
 
-  forget(): void {
+  // The rest are properties, not methods, so that resolvers may destructure them.
+
+  readonly forget = (): void => {
     this.current = undefined;
-  }
+  };
 
-  /** Asked anew each time, so that a key revoked by one field of a request is no good to the next. */
-  caller(): Promise<Caller> {
-    return this.services.auth.authenticate(this.visit.authorization);
-  }
+  /** Asked anew each time, so that a key revoked during a request is no good to its next field. */
+  readonly caller = (): Promise<Caller> => this.services.auth.authenticate(this.visit.authorization);
 
-  async member(canvasId: string, least: Role): Promise<Caller> {
+  readonly member = async (canvasId: string, least: Role): Promise<Caller> => {
     const caller = await this.caller();
     await this.services.auth.mustHaveRole(caller, canvasId, least);
     return caller;
-  }
+  };
 
-  async admin(): Promise<Caller> {
+  readonly admin = async (): Promise<Caller> => {
     const caller = await this.caller();
     if (!caller.admin) throw new Refusal('FORBIDDEN', 'Only an administrator may do this.');
     return caller;
-  }
+  };
 
-  async stream<T>(canvasId: string, open: OpenStream<T>): Promise<AsyncIterable<T>> {
-    return this.streams.open({ caller: await this.member(canvasId, 'VIEWER'), canvasId, life: this.visit.life }, open);
-  }
+  readonly stream = async <T>(canvasId: string, open: OpenStream<T>): Promise<AsyncIterable<T>> =>
+    this.streams.open({ caller: await this.member(canvasId, 'VIEWER'), canvasId, life: this.visit.life }, open);
 }
