@@ -1,10 +1,28 @@
-import { RunFailure } from '../../frames/frames.js';
+import { MissingFile, RunFailure } from '../../frames/frames.js';
+import type { importFile } from '../../frames/import/import-file.js';
+import { parseOptions } from '../../frames/import/options.js';
 import type { Kind, KindServices } from '../kind.js';
 
-export function fileKind(_services: KindServices): Kind {
+export function fileKind({ db, frames }: KindServices): Kind {
   return {
     analyse: async () => ({ references: [], volatile: false, ordered: true }),
     rename: async (code) => code,
-    run: () => Promise.reject(new RunFailure('EXECUTION', 'This kind of node is not built yet.')),
+    async run({ canvasId, node, scratch, signal }) {
+      if (!node.fileId) throw new RunFailure('EXECUTION', 'This node has no file yet. Upload one and set its fileId.');
+      const options = parseOptions(node.options);
+      const file = await db.prisma.file.findUnique({ where: { canvasId_id: { canvasId, id: node.fileId } } });
+      if (!file) throw new RunFailure('EXECUTION', `This canvas has no file ${node.fileId}. Upload it here.`);
+      const bytes = await frames.store.open(file.blob, signal).catch((error) => {
+        // Unlike a frame, an upload cannot be computed again.
+        if (!(error instanceof MissingFile)) throw error;
+        throw new RunFailure('EXECUTION', `The store no longer has ${file.name}. Upload it again.`, true);
+      });
+      try {
+        const request = { path: bytes.path, name: file.name, options, scratch };
+        return await frames.runTask<typeof importFile>('frames/import/import-file.js#importFile', request, signal);
+      } finally {
+        await bytes.release();
+      }
+    },
   };
 }

@@ -1,0 +1,74 @@
+import type { Options } from 'csv-parse';
+import { parse } from 'csv-parse/sync';
+import { findTableStart, isFilled, type Row } from './header.js';
+import type { FileOptions } from './options.js';
+import { HEAD_ROWS } from './tabulate.js';
+
+export const MAX_ROW_BYTES = 64 * 2 ** 20;
+
+// In order of preference: a comma is the likeliest to be part of a value.
+const SEPARATORS = ['\t', ';', '|', ','];
+
+/** The line by which a file tells Excel its separator. */
+export const SEPARATOR_LINE = /^\ufeff?"?sep=([^\r\n"])"?\r?(\n|$)/i;
+
+export interface Dialect {
+  readonly separator: string;
+  /** What comes before a quote inside a quoted value. */
+  readonly escape: '"' | '\\';
+}
+
+export function parserOptions({ separator, escape }: Dialect, verbatim = false): Options {
+  return {
+    bom: true,
+    delimiter: separator,
+    escape,
+    record_delimiter: ['\r\n', '\n', '\r'],
+    relax_column_count: true,
+    relax_quotes: true,
+    ltrim: !verbatim,
+    max_record_size: MAX_ROW_BYTES,
+  };
+}
+
+/** The first rows that are not empty. `head` may end in the middle of a row. */
+export function headRows(head: string, dialect: Dialect): Row[] {
+  const records = parse(head, { ...parserOptions(dialect), to: HEAD_ROWS, skip_records_with_error: true });
+  return records.map((cells, index) => ({ number: index + 1, cells })).filter((row) => row.cells.some(isFilled));
+}
+
+export function findDialect(head: string, options: FileOptions): Dialect {
+  const stated = options.separator ?? SEPARATOR_LINE.exec(head)?.[1];
+  const separator = stated ?? findSeparator(head, options.headerRow ?? 0);
+  const strict = (escape: Dialect['escape']): boolean => {
+    try {
+      parse(head, { ...parserOptions({ separator, escape }), relax_quotes: false, to: HEAD_ROWS });
+      return true;
+    } catch {
+      return false;
+    }
+  };
+  return { separator, escape: head.includes('\\"') && !strict('"') && strict('\\') ? '\\' : '"' };
+}
+
+function findSeparator(head: string, headerRow: number): string {
+  const present = SEPARATORS.filter((separator) => head.includes(separator));
+  const scores = present.map((separator) => {
+    const rows = headRows(head, { separator, escape: '"' }).filter((row) => row.number >= headerRow);
+    return score(rows, headerRow ? 0 : findTableStart(rows));
+  });
+  const best = Math.max(0, ...scores);
+  // A table of one column has no separator, and NUL stands in for it.
+  return best > 0 ? (present[scores.indexOf(best)] as string) : '\0';
+}
+
+/** How many rows have as many fields as the header, if it has more than one. */
+function score(rows: readonly Row[], start: number): number {
+  const table = rows.slice(start);
+  const width = table[0]?.cells.length ?? 0;
+  if (width < 2) return 0;
+  // "name" above "Smith, John" and "Doe, Jane" is one column, not a title above two.
+  if (start === 1 && table[0]?.number === 2 && width === 2 && !table.some((row) => /\d/.test(row.cells.join())))
+    return 0;
+  return table.filter((row) => row.cells.length === width).length;
+}

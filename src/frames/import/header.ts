@@ -1,0 +1,72 @@
+/** A row of a CSV file or a sheet. `number` counts from 1 and includes empty rows, as a spreadsheet does. */
+export interface Row {
+  readonly number: number;
+  readonly cells: readonly (string | undefined)[];
+}
+
+export function isFilled(cell: string | undefined): cell is string {
+  return cell !== undefined && cell.trim() !== '';
+}
+
+/** Looks like a number, a date or a time rather than a word. */
+export function isFigure(cell: string | undefined): boolean {
+  return cell !== undefined && /^[\s(+−$€£-]*[.,]?\d[\d\s.,:/'()%eETZ+-]*$/.test(cell);
+}
+
+const filled = (row: Row): number => row.cells.filter(isFilled).length;
+
+export function isLabels(row: Row): boolean {
+  return !row.cells.some(isFigure);
+}
+
+/** Where the table starts among a file's first rows, none of them empty. What comes before is a title or the like. */
+export function findTableStart(rows: readonly Row[]): number {
+  const counts = rows.slice(rows.length >> 1).map(filled);
+  const width = counts.sort((a, b) => a - b)[(counts.length - 1) >> 1] ?? 0;
+  const start = rows.findIndex((row, index) => {
+    const [next, third] = [rows[index + 1], rows[index + 2]];
+    if (!next) return true;
+    const headerFollows = third !== undefined && isLabels(next) && filled(next) >= width;
+    const setApart = next.number > row.number + 1;
+    // Lines of export details can be as wide as a narrow table, but an empty row and a header come after them.
+    if (filled(row) >= width) return !endsPreamble(rows, index);
+    if (headerFollows && (setApart || !isLabels(third))) return false;
+    // pandas and R leave the first name out when they write row labels.
+    const lacksCorner = !isFilled(row.cells[0]) && isFilled(next.cells[0]) && filled(row) === width - 1;
+    return filled(row) > width / 2 || lacksCorner;
+  });
+  const header = rows[start];
+  // Rows are passed over only for the sake of a header; without one they are sparse data.
+  return header && (isLabels(header) || isNames(header, rows.slice(start + 1))) && start < rows.length - 1 ? start : 0;
+}
+
+function endsPreamble(rows: readonly Row[], from: number): boolean {
+  const gap = rows.findIndex((row, index) => index > from && row.number > (rows[index - 1] as Row).number + 1);
+  const [header, ...body] = gap < 0 ? [] : rows.slice(gap);
+  if (!header || !isLabels(header) || body.length === 0) return false;
+  const before = rows.slice(from, gap);
+  if (before.some((row) => filled(row) > 2)) return false;
+  const labelled = before.every((row) => /^\s*#|:\s*$/.test(row.cells[0] ?? ''));
+  return (
+    labelled || (filled(header) >= 2 && header.cells.every((_, at) => body.every((row) => isFigure(row.cells[at]))))
+  );
+}
+
+/** Whether a table's first row names its columns, rather than being one more row like those beneath it. */
+export function isNames(first: Row, body: readonly Row[]): boolean {
+  const figures = first.cells.filter(isFigure);
+  if (figures.length === 0) return true;
+  const overFigures = (at: number): boolean => {
+    const beneath = body.map((row) => row.cells[at]).filter(isFilled);
+    return beneath.filter(isFigure).length > beneath.length / 2;
+  };
+  const unlikeBody = first.cells.some(
+    (cell, at) => isFilled(cell) && !/^\s*(n\/?a|null|-)\s*$/i.test(cell) && isFigure(cell) !== overFigures(at),
+  );
+  if (body.length > 0 && unlikeBody) return true;
+  // Years, months and dates are usual names in a wide table, and pandas numbers unnamed columns from 0.
+  const isPeriod = (cell: string | undefined): boolean =>
+    /^\s*((19|20)\d\d([/-]\d\d?){0,2}|\d\d?\/\d\d?\/\d+)\s*$/.test(cell ?? '');
+  const periods = figures.every(isPeriod) && !body[0]?.cells.filter(isFigure).every(isPeriod);
+  return body.length > 0 && (periods || (figures.length > 2 && figures.every((cell, at) => cell === String(at))));
+}

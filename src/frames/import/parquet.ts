@@ -1,0 +1,29 @@
+import { copyFile, link, stat } from 'node:fs/promises';
+import type { Table } from '../frames.js';
+import type { TaskContext } from '../pool/task.js';
+import { quotePath } from '../quote.js';
+import { describeFile, scanFile } from '../tables.js';
+import { excerpt, type Job, unreadable } from './job.js';
+
+/** Up to this size, reading every page to look for damage takes too little time to notice. */
+const VERIFIED_BYTES = 8 * 2 ** 20;
+
+/** A Parquet file becomes a frame as it is. Stored files never change, so the two can share their bytes. */
+export async function adoptParquet(path: string, output: string, job: Job, context: TaskContext): Promise<Table> {
+  await link(path, output).catch(() => copyFile(path, output));
+  const table = await describeFile(output, context);
+  const connection = await context.connect('shared');
+  if ((await stat(output)).size <= VERIFIED_BYTES) {
+    await connection.run(`SELECT max(hash(COLUMNS(*))) FROM ${scanFile(output)}`).catch((error: Error) => {
+      if (/^(Out of Memory|INTERNAL|FATAL) Error/.test(error.message)) throw error;
+      throw unreadable('The Parquet file is damaged: some of its pages cannot be read. Save or upload it again.');
+    });
+  }
+  const wide = await connection.runAndReadAll(
+    `SELECT name FROM parquet_schema(${quotePath(output)}) WHERE precision > 38`,
+  );
+  for (const [name] of wide.getRows()) {
+    job.notice(`${excerpt(String(name))} holds decimals of more than 38 digits, which are rounded to about 16.`);
+  }
+  return table;
+}

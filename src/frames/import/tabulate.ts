@@ -1,0 +1,122 @@
+import { checkWidth, type Grid } from './grid.js';
+import { findTableStart, isFigure, isFilled, isNames, type Row } from './header.js';
+import { excerpt, type Job, unreadable } from './job.js';
+import { Spool } from './spool.js';
+
+/** How many rows are looked at to find the header. */
+export const HEAD_ROWS = 100;
+
+const TOTAL = /^\s*((grand |sub)?total(s|e|es)?|sum|summe|gesamt|totaal|итого|合計|合计)\s*:?\s*$/i;
+
+const shown = (row: Row): string => excerpt(row.cells.filter(isFilled).join(' '));
+
+export function isTotals(row: Row): boolean {
+  const [label, ...rest] = row.cells.filter(isFilled);
+  return TOTAL.test(label ?? '') && rest.length > 0 && rest.every(isFigure);
+}
+
+/** Words with no figure among them, above rows that have figures in those places. */
+export function isUnits(row: Row, body: readonly Row[]): boolean {
+  const places = row.cells.flatMap((cell, at) => (isFilled(cell) ? [at] : []));
+  const overFigures = places.filter((at) => body.every((other) => isFigure(other.cells[at])));
+  return body.length > 1 && row.cells.length > 1 && !row.cells.some(isFigure) && overFigures.length > places.length / 2;
+}
+
+/** Turns the rows of a CSV file or a sheet, as they arrive, into a header and a body. */
+export class Tabulator {
+  private readonly spool: Spool;
+  private head: Row[] | null = [];
+  private header: Row | undefined;
+  /** Rows held back until it is known that they are not the footer. */
+  private readonly held: Row[] = [];
+  private last: Row | undefined;
+  private width = 0;
+  private skippedBetween = 0;
+
+  constructor(private readonly job: Job) {
+    this.spool = new Spool(job.scratch);
+  }
+
+  add(row: Row): void {
+    if (!row.cells.some(isFilled)) return;
+    const { headerRow, firstRow } = this.job.options;
+    if (!this.head) this.addToBody(row);
+    else if (headerRow && row.number < headerRow) return;
+    else if (this.head.push(row) >= HEAD_ROWS) this.settleHeader(this.head, headerRow, firstRow);
+  }
+
+  finish(): Grid {
+    const { headerRow, firstRow, footerRows } = this.job.options;
+    if (this.head) this.settleHeader(this.head, headerRow, firstRow);
+    if (this.last && footerRows === undefined && isTotals(this.last)) {
+      this.job.notice(
+        `The last row, ${shown(this.last)}, looks like totals and was kept. ` +
+          'Set the option "footerRows" to 1 to leave it out, or to 0 to keep it.',
+      );
+    }
+    if (this.width === 1 && this.skippedBetween > 0) {
+      this.job.notice(`Empty rows between the values of the only column were left out: ${this.skippedBetween}.`);
+    }
+    if (this.width === 0) throw unreadable('The option "firstRow" or "footerRows" leaves no rows.');
+    const names = Array.from({ length: this.width }, (_, at) => this.header?.cells[at] ?? '');
+    return { from: this.spool.finish(this.width), columns: names.map((name) => ({ name, holds: 'cells' })) };
+  }
+
+  private settleHeader(rows: Row[], headerRow: number | undefined, firstRow: number | undefined): void {
+    this.head = null;
+    if (headerRow && rows[0]?.number !== headerRow) {
+      throw unreadable(`The option "headerRow" names row ${headerRow}, which is empty or past the end.`);
+    }
+    if (rows.length === 0) throw unreadable('The file has no rows.');
+    const start = headerRow === undefined ? findTableStart(rows) : 0;
+    const [first, ...rest] = rows.slice(start) as [Row, ...Row[]];
+    if (start > 0) {
+      this.job.notice(
+        `Row ${first.number} was taken as the header, and what is above it, from ${shown(rows[0] as Row)} on, was ` +
+          'left out. Set the option "headerRow" to confirm that or to choose another row.',
+      );
+    }
+    const named = headerRow === undefined ? isNames(first, rest) : headerRow > 0;
+    if (named) {
+      this.header = first;
+      this.widen(first);
+    } else if (headerRow === undefined) {
+      this.job.notice(
+        `Row ${first.number} looks like data, so the columns have no names. ` +
+          `Set the option "headerRow" to ${first.number} if it is the header, or to 0 if there is none.`,
+      );
+    }
+    const [second, ...body] = rest;
+    if (named && second && firstRow === undefined && isUnits(second, body)) {
+      this.job.notice(
+        `Row ${second.number}, ${shown(second)}, looks like units or a second header and was kept. ` +
+          `Set the option "firstRow" to ${second.number + 1} to leave it out.`,
+      );
+    }
+    for (const row of named ? rest : [first, ...rest]) this.addToBody(row);
+  }
+
+  private addToBody(next: Row): void {
+    if (next.number < (this.job.options.firstRow ?? 0)) return;
+    if (this.held.push(next) <= (this.job.options.footerRows ?? 0)) return;
+    const row = this.held.shift() as Row;
+    if (this.widen(row) && this.header) {
+      this.job.notice(
+        `Row ${row.number} has more values than the header has names, so the extra ones are in a column of their ` +
+          'own. If they belong to one value, put it in quotes, or check the option "separator".',
+      );
+    }
+    if (this.last) this.skippedBetween += row.number - this.last.number - 1;
+    this.last = row;
+    this.spool.add(row.cells);
+  }
+
+  /** Returns whether the row is wider than any before it. */
+  private widen(row: Row): boolean {
+    const width = row.cells.findLastIndex(isFilled) + 1;
+    if (width <= this.width) return false;
+    checkWidth(width);
+    this.width = width;
+    return true;
+  }
+}
