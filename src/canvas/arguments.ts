@@ -78,7 +78,7 @@ export const argumentSchemas = {
     ...nodeFields,
   }),
   deleteNode: z.strictObject({ id: idSchema }),
-  restoreNode: z.strictObject({ id: idSchema }),
+  restoreNode: z.strictObject({ id: idSchema, name: name.nullish() }),
   updateCanvas: z.strictObject({ title: titleSchema.nullish(), refreshMode: z.enum(REFRESH_MODES).nullish() }),
   refreshNodes: z.strictObject({ nodeIds }),
 };

@@ -123,11 +123,11 @@ async function deleteNode(store: CanvasStore, { id }: MutatorArguments['deleteNo
   else if (!store.lenient || !(await store.getDeletedNode(id))) throw noSuchNode(id);
 }
 
-async function restoreNode(store: CanvasStore, { id }: MutatorArguments['restoreNode']): Promise<void> {
+async function restoreNode(store: CanvasStore, { id, name }: MutatorArguments['restoreNode']): Promise<void> {
   if (await store.getNode(id)) return;
   const node = await store.getDeletedNode(id);
   if (!node) throw noSuchNode(id);
-  await add(store, node);
+  await add(store, { ...node, name: name ?? node.name });
 }
 
 async function updateCanvas(store: CanvasStore, args: MutatorArguments['updateCanvas']): Promise<void> {

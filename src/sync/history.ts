@@ -1,7 +1,8 @@
 import { Refusal } from '../canvas/errors.js';
-import type { NodeDocument } from '../canvas/node.js';
+import { type NodeDocument, nameKey } from '../canvas/node.js';
 import type { Sql, Transaction } from '../db/database.js';
 import { columns } from './columns.js';
+import { readNameOwners } from './node-rows.js';
 import type { Mutation } from './sync.js';
 
 export type RevisionAction = 'CREATED' | 'UPDATED' | 'DELETED' | 'RESTORED';
@@ -94,8 +95,10 @@ export async function planRestore(
       `That revision is of a ${kind} node, whose id a ${current?.kind} node has since taken.`,
     );
   }
+  // Coming back under its last name lets the readers follow the rename, unless they now read another node by it.
+  const [owner] = await readNameOwners(sql, [[canvasId, nameKey(current.name)]]);
   const mutations = [
-    { name: 'restoreNode', args: { id } },
+    { name: 'restoreNode', args: owner ? { id, name: content.name } : { id } },
     { name: 'updateNode', args: { id, ...content } },
   ];
   return { nodeId: id, mutations };

@@ -1,7 +1,8 @@
 import { randomUUID } from 'node:crypto';
+import { setMaxListeners } from 'node:events';
 import { pino } from 'pino';
 import { Registry } from 'prom-client';
-import { afterAll, beforeAll, beforeEach, expect, test } from 'vitest';
+import { afterAll, beforeEach, expect, test } from 'vitest';
 import { createAuth } from '../../src/auth/create-auth.js';
 import { LIMITS } from '../../src/canvas/limits.js';
 import { readSettings } from '../../src/server/settings.js';
@@ -13,35 +14,29 @@ import { eventually, input, RawClient, storedState } from './clients.js';
 // Sync without an engine, so that the statements counted are its own and the hooks can be made to fail.
 
 const ann = { userId: 'ann', admin: false, expiresAt: null, key: null };
-let db;
-let auth;
-let sync;
-let hooks;
+let hooks = {};
 /** For each transaction its statements, and the statements outside any. */
-let transactions;
-let queries;
+let transactions = [];
+let queries = [];
 
-beforeAll(async () => {
-  const log = pino({ level: 'silent' });
-  const database = await createTestDatabase({ poolSize: 5 });
-  db = database.db;
-  auth = createAuth({ db, log, settings: readSettings(await createTestEnv({ DATABASE_URL: database.url })) });
-  const noting = (list, run) => (text, values) => {
-    list().push({ text, values });
-    return run(text, values);
-  };
-  const watched = {
-    ...db,
-    query: noting(() => queries, db.query),
-    transaction: (work, begin) =>
-      db.transaction((tx) => {
-        const statements = [];
-        transactions.push(statements);
-        return work({ query: noting(() => statements, tx.query), write: noting(() => statements, tx.write) });
-      }, begin),
-  };
-  sync = await createSync({ db: watched, auth, log, metrics: new Registry(), hooks: () => hooks });
-});
+const log = pino({ level: 'silent' });
+const { db, url } = await createTestDatabase({ poolSize: 5 });
+const auth = createAuth({ db, log, settings: readSettings(await createTestEnv({ DATABASE_URL: url })) });
+const noting = (list, run) => (text, values) => {
+  list().push({ text, values });
+  return run(text, values);
+};
+const watched = {
+  ...db,
+  query: noting(() => queries, db.query),
+  transaction: (work, begin) =>
+    db.transaction((tx) => {
+      const statements = [];
+      transactions.push(statements);
+      return work({ query: noting(() => statements, tx.query), write: noting(() => statements, tx.write) });
+    }, begin),
+};
+const sync = await createSync({ db: watched, auth, log, metrics: new Registry(), hooks: () => hooks });
 afterAll(async () => {
   await sync.close();
   await auth.close();
@@ -81,7 +76,7 @@ async function newClient(canvasId) {
 
 /** Takes the canvas's lock as another process would. */
 async function holdLock(canvasId) {
-  let release;
+  let release = () => {};
   await new Promise((locked) => {
     void db.transaction(async (tx) => {
       await tx.query('SELECT FROM canvas WHERE id = $1 FOR UPDATE', [canvasId]);
@@ -230,7 +225,10 @@ test('a full canvas refuses another node until one goes', async () => {
 test('a push past the limit is refused by name, and the retry finishes it', async () => {
   const client = await newClient(await newCanvas());
   const mutations = times(LIMITS.mutationsInPush + 1, (x) => client.mutation('updateNode', { id: 'n0', x }));
-  await expect(client.send(mutations)).rejects.toMatchObject({ code: 'LIMIT_EXCEEDED', message: /50000 mutations/ });
+  await expect(client.send(mutations)).rejects.toMatchObject({
+    code: 'LIMIT_EXCEEDED',
+    message: expect.stringContaining('50000 mutations'),
+  });
   await client.send(mutations);
   expect((await client.pull()).lastMutationIDChanges).toEqual({ [client.clientID]: mutations.length });
 });
@@ -248,6 +246,7 @@ test('small edits of a large node are spread over commits, and all apply', async
 test('a change is read once for 100 subscribers, who share one answer', async () => {
   const client = await newClient(await newCanvas());
   const stop = new AbortController();
+  setMaxListeners(0, stop.signal);
   const open = async (groupId) => (await sync.changes(ann, client.canvasId, groupId, null))(stop.signal);
   const streams = await Promise.all([open(client.clientGroupID), ...times(100, () => open(randomUUID()))]);
   await Promise.all(streams.map((stream) => stream.next()));

@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { afterAll, describe, expect, test } from 'vitest';
 import { LIMITS } from '../../src/canvas/limits.js';
 import { startTestServer } from '../support/server.js';
 import {
@@ -15,16 +15,9 @@ import {
 } from './clients.js';
 import { callbacks, graphql, http } from './transports.js';
 
-let server;
-let db;
-let ann;
-let bob;
-
-beforeAll(async () => {
-  server = await startTestServer({ env: { MILLPOND_POOL_SIZE: '5' }, worker: false });
-  db = server.services.db;
-  [ann, bob] = [await server.user('ann'), await server.user('bob')];
-});
+const server = await startTestServer({ env: { MILLPOND_POOL_SIZE: '5' }, worker: false });
+const { db } = server.services;
+const [ann, bob] = [await server.user('ann'), await server.user('bob')];
 afterAll(() => server.close());
 
 describe.each([http, graphql])('over $name', (transport) => {
@@ -174,7 +167,10 @@ describe.each([http, graphql])('over $name', (transport) => {
   test('a push without mutation ids is refused whole', async () => {
     const client = await raw();
     const mutations = [client.mutation('createNode', input('a')), { clientID: client.clientID, name: 'deleteNode' }];
-    await expect(client.send(mutations)).rejects.toMatchObject({ code: 'BAD_INPUT', message: /mutations\.1\.id/ });
+    await expect(client.send(mutations)).rejects.toMatchObject({
+      code: 'BAD_INPUT',
+      message: expect.stringContaining('mutations.1.id'),
+    });
     expect((await client.pull()).lastMutationIDChanges).toEqual({});
   });
 
