@@ -31,5 +31,7 @@ export interface Engine {
   reading<T>(canvasId: string, frame: Frame, read: () => Promise<T>): Promise<T>;
   /** Runs these nodes again when next wanted, because something that they read outside the canvas has changed. */
   expire(canvasId: string, nodeIds: readonly string[]): Promise<void>;
+  /** Deletes what nothing has named for long enough, as of `now`. Workers do this by themselves. */
+  collect(now: number): Promise<void>;
   close(): Promise<void>;
 }

@@ -10,7 +10,7 @@ type Key = readonly [canvasId: string, id: string];
 
 export interface Loaders {
   readonly canvas: DataLoader<string, CanvasView | null>;
-  /** All the nodes of a canvas, in no order. */
+  /** All the nodes of a canvas, by name. */
   readonly nodes: DataLoader<string, NodeView[]>;
   readonly node: DataLoader<Key, NodeView | null, string>;
   readonly children: DataLoader<Key, NodeView[], string>;
@@ -20,15 +20,16 @@ export interface Loaders {
 }
 
 const NODE_VIEWS = `
-  SELECT n.canvas_id, n.document AS node, r.document AS result
+  SELECT n.canvas_id, n.document AS node, r.document AS result, greatest(n.version, r.version) AS version
   FROM node n JOIN result r ON r.canvas_id = n.canvas_id AND r.node_id = n.id AND NOT n.deleted`;
 const KEYS = 'unnest($1::text[], $2::text[]) WITH ORDINALITY AS k(canvas_id, id, position)';
 
-type ViewRow = { canvas_id: string; node: string; result: string };
+type ViewRow = { canvas_id: string; node: string; result: string; version: number };
 
 function toView(row: ViewRow): NodeView {
   return {
     canvasId: row.canvas_id,
+    version: row.version,
     node: JSON.parse(row.node) as NodeDocument,
     result: JSON.parse(row.result) as NodeResult,
   };
@@ -102,7 +103,7 @@ export function createLoaders(db: Database): Loaders {
   const nodes = once(
     () =>
       new DataLoader<string, NodeView[]>(async (ids) => {
-        const found = await views('WHERE n.canvas_id = ANY($1)', [ids]);
+        const found = await views('WHERE n.canvas_id = ANY($1) ORDER BY n.name_key', [ids]);
         for (const view of found) node().prime([view.canvasId, view.node.id], view);
         const byCanvas = group(found, (view) => [view.canvasId]);
         return ids.map((id) => byCanvas.get(id) ?? []);

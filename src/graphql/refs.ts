@@ -11,8 +11,11 @@ export interface NodeView {
   readonly canvasId: string;
   readonly node: NodeDocument;
   readonly result: NodeResult;
+  /** The canvas's version when the node, its result or its log last changed. */
+  readonly version: number;
 }
 
 export const CanvasRef = builder.objectRef<CanvasView>('Canvas');
 export const NodeRef = builder.objectRef<NodeView>('CanvasNode');
+export const PageInfoRef = builder.objectRef<{ hasNextPage: boolean; endCursor: string | null }>('PageInfo');
 export const ColumnRef = builder.objectRef<Column>('Column');

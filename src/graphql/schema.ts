@@ -1,11 +1,21 @@
 import { builder } from './builder.js';
 import './api-keys.js';
+import './canvases.js';
+import './dataframes.js';
+import './evaluate.js';
+import './members.js';
+import './node-edits.js';
+import './nodes.js';
+import './refreshes.js';
+import './scalars.js';
+import './schedules.js';
 import './data-sources.js';
 import './history.js';
 import './models.js';
 import './presence.js';
 import './sync.js';
 import './transfer.js';
+import './watch-node.js';
 import './webhooks.js';
 
 export const schema = builder.toSchema();

@@ -16,6 +16,23 @@ CREATE TYPE "Role" AS ENUM ('OWNER', 'EDITOR', 'VIEWER');
 -- CreateEnum
 CREATE TYPE "RefreshMode" AS ENUM ('AUTO', 'LAZY', 'MANUAL');
 
+-- CreateEnum
+CREATE TYPE "RevisionAction" AS ENUM ('CREATED', 'UPDATED', 'DELETED', 'RESTORED');
+
+-- CreateTable
+CREATE TABLE "api_key" (
+    "id" TEXT NOT NULL,
+    "user_id" TEXT NOT NULL,
+    "name" TEXT NOT NULL,
+    "hash" TEXT NOT NULL,
+    "canvas_ids" TEXT[],
+    "role" "Role" NOT NULL,
+    "created_at" TIMESTAMPTZ(3) NOT NULL DEFAULT CURRENT_TIMESTAMP,
+    "expires_at" TIMESTAMPTZ(3),
+
+    CONSTRAINT "api_key_pkey" PRIMARY KEY ("id")
+);
+
 -- CreateTable
 CREATE TABLE "result" (
     "canvas_id" TEXT NOT NULL,
@@ -26,7 +43,7 @@ CREATE TABLE "result" (
     "dataframe_id" TEXT,
     "holds" TEXT[],
     "busy" BOOLEAN NOT NULL DEFAULT false,
-    "fence" INTEGER NOT NULL DEFAULT 0,
+    "fence" BIGINT NOT NULL DEFAULT 0,
     "lease_until" TIMESTAMPTZ(3),
     "log" TEXT,
     "deleted" BOOLEAN NOT NULL DEFAULT false,
@@ -158,18 +175,21 @@ CREATE TABLE "member" (
 
 -- CreateTable
 CREATE TABLE "file" (
-    "id" TEXT NOT NULL,
     "canvas_id" TEXT NOT NULL,
+    "id" TEXT NOT NULL,
+    "blob" TEXT NOT NULL,
     "name" TEXT NOT NULL,
     "created_at" TIMESTAMPTZ(3) NOT NULL DEFAULT CURRENT_TIMESTAMP,
 
-    CONSTRAINT "file_pkey" PRIMARY KEY ("id")
+    CONSTRAINT "file_pkey" PRIMARY KEY ("canvas_id","id")
 );
 
 -- CreateTable
 CREATE TABLE "data_source" (
     "id" TEXT NOT NULL,
     "name" TEXT NOT NULL,
+    "dialect" TEXT NOT NULL,
+    "sealed_url" TEXT NOT NULL,
 
     CONSTRAINT "data_source_pkey" PRIMARY KEY ("id")
 );
@@ -196,12 +216,48 @@ CREATE TABLE "node" (
 );
 
 -- CreateTable
+CREATE TABLE "mark" (
+    "canvas_id" TEXT NOT NULL,
+    "slot" INTEGER NOT NULL,
+    "version" BIGINT NOT NULL,
+    "at" BIGINT NOT NULL,
+
+    CONSTRAINT "mark_pkey" PRIMARY KEY ("canvas_id","slot")
+);
+
+-- CreateTable
 CREATE TABLE "client_group" (
     "id" TEXT NOT NULL,
     "canvas_id" TEXT NOT NULL,
     "user_id" TEXT NOT NULL,
+    "seen_at" TIMESTAMPTZ(3) NOT NULL DEFAULT CURRENT_TIMESTAMP,
 
     CONSTRAINT "client_group_pkey" PRIMARY KEY ("id")
+);
+
+-- CreateTable
+CREATE TABLE "client" (
+    "id" TEXT NOT NULL,
+    "group_id" TEXT NOT NULL,
+    "canvas_id" TEXT NOT NULL,
+    "last_mutation_id" BIGINT NOT NULL,
+    "version" BIGINT NOT NULL,
+    "at" BIGINT NOT NULL,
+
+    CONSTRAINT "client_pkey" PRIMARY KEY ("id")
+);
+
+-- CreateTable
+CREATE TABLE "rejection" (
+    "group_id" TEXT NOT NULL,
+    "id" TEXT NOT NULL,
+    "canvas_id" TEXT NOT NULL,
+    "document" TEXT NOT NULL,
+    "deleted" BOOLEAN NOT NULL DEFAULT false,
+    "version" BIGINT NOT NULL,
+    "created_at" TIMESTAMPTZ(3) NOT NULL DEFAULT CURRENT_TIMESTAMP,
+
+    CONSTRAINT "rejection_pkey" PRIMARY KEY ("group_id","id")
 );
 
 -- CreateTable
@@ -209,9 +265,26 @@ CREATE TABLE "revision" (
     "id" BIGSERIAL NOT NULL,
     "canvas_id" TEXT NOT NULL,
     "node_id" TEXT NOT NULL,
+    "user_id" TEXT NOT NULL,
+    "action" "RevisionAction" NOT NULL,
+    "fields" TEXT NOT NULL,
+    "document" TEXT NOT NULL,
     "file_id" TEXT,
+    "created_at" TIMESTAMPTZ(3) NOT NULL DEFAULT CURRENT_TIMESTAMP,
 
     CONSTRAINT "revision_pkey" PRIMARY KEY ("id")
+);
+
+-- CreateTable
+CREATE TABLE "presence" (
+    "canvas_id" TEXT NOT NULL,
+    "user_id" TEXT NOT NULL,
+    "session_id" TEXT NOT NULL,
+    "holder" TEXT NOT NULL,
+    "state" TEXT NOT NULL,
+    "until" TIMESTAMPTZ(3) NOT NULL,
+
+    CONSTRAINT "presence_pkey" PRIMARY KEY ("canvas_id","user_id","session_id")
 );
 
 -- CreateTable
@@ -221,6 +294,12 @@ CREATE TABLE "webhook" (
 
     CONSTRAINT "webhook_pkey" PRIMARY KEY ("id")
 );
+
+-- CreateIndex
+CREATE UNIQUE INDEX "api_key_hash_key" ON "api_key"("hash");
+
+-- CreateIndex
+CREATE INDEX "api_key_user_id_idx" ON "api_key"("user_id");
 
 -- CreateIndex
 CREATE INDEX "result_canvas_id_version_idx" ON "result"("canvas_id", "version");
@@ -241,10 +320,13 @@ CREATE INDEX "schedule_next_at_idx" ON "schedule"("next_at");
 CREATE INDEX "member_user_id_idx" ON "member"("user_id");
 
 -- CreateIndex
-CREATE INDEX "file_canvas_id_idx" ON "file"("canvas_id");
+CREATE INDEX "file_blob_idx" ON "file"("blob");
 
 -- CreateIndex
 CREATE UNIQUE INDEX "data_source_name_key" ON "data_source"("name");
+
+-- CreateIndex
+CREATE INDEX "data_source_grant_data_source_id_idx" ON "data_source_grant"("data_source_id");
 
 -- CreateIndex
 CREATE INDEX "node_canvas_id_name_key_idx" ON "node"("canvas_id", "name_key");
@@ -254,6 +336,21 @@ CREATE INDEX "node_canvas_id_version_idx" ON "node"("canvas_id", "version");
 
 -- CreateIndex
 CREATE INDEX "client_group_canvas_id_idx" ON "client_group"("canvas_id");
+
+-- CreateIndex
+CREATE INDEX "client_group_id_idx" ON "client"("group_id");
+
+-- CreateIndex
+CREATE INDEX "client_canvas_id_version_idx" ON "client"("canvas_id", "version");
+
+-- CreateIndex
+CREATE INDEX "rejection_canvas_id_version_idx" ON "rejection"("canvas_id", "version");
+
+-- CreateIndex
+CREATE INDEX "revision_canvas_id_node_id_id_idx" ON "revision"("canvas_id", "node_id", "id");
+
+-- CreateIndex
+CREATE INDEX "revision_canvas_id_id_idx" ON "revision"("canvas_id", "id");
 
 -- CreateIndex
 CREATE INDEX "webhook_canvas_id_idx" ON "webhook"("canvas_id");
@@ -299,6 +396,12 @@ ALTER TABLE "node" ADD CONSTRAINT "node_canvas_id_fkey" FOREIGN KEY ("canvas_id"
 
 -- AddForeignKey
 ALTER TABLE "client_group" ADD CONSTRAINT "client_group_canvas_id_fkey" FOREIGN KEY ("canvas_id") REFERENCES "canvas"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "client" ADD CONSTRAINT "client_group_id_fkey" FOREIGN KEY ("group_id") REFERENCES "client_group"("id") ON DELETE CASCADE ON UPDATE CASCADE;
+
+-- AddForeignKey
+ALTER TABLE "rejection" ADD CONSTRAINT "rejection_group_id_fkey" FOREIGN KEY ("group_id") REFERENCES "client_group"("id") ON DELETE CASCADE ON UPDATE CASCADE;
 
 -- AddForeignKey
 ALTER TABLE "revision" ADD CONSTRAINT "revision_canvas_id_fkey" FOREIGN KEY ("canvas_id") REFERENCES "canvas"("id") ON DELETE CASCADE ON UPDATE CASCADE;

@@ -1,0 +1,127 @@
+import type { InputValue, NodeKind } from '../../canvas/node.js';
+import type { Freshness, NodeError, NodeResult, NodeStatus } from '../../canvas/result.js';
+import type { Frame } from '../../frames/frames.js';
+import type { Analysis } from '../../kinds/kind.js';
+
+// Cells are stored as JSON, so a change to these types is a change of format.
+
+/** All that the engine needs to know of what people wrote. */
+export interface Spec {
+  readonly name: string;
+  readonly kind: NodeKind;
+  /** A hash of whatever decides the result, apart from the parents. */
+  readonly definition: string;
+  readonly analysis: Analysis;
+  readonly dependsOn: readonly string[];
+  readonly input: InputValue;
+}
+
+/** A good result. */
+export interface Value {
+  readonly frame: Frame | null;
+  readonly outputId: string | null;
+  readonly outputBytes: number;
+  readonly ordered: boolean;
+  readonly notices: readonly string[];
+  /** The digest of a frame that this one is known to differ from. */
+  readonly replaces: string | null;
+}
+
+/** One thing that a run read. */
+export interface Read {
+  /** `name:` and a name in the code, or `id:` and an id in `dependsOn`. */
+  readonly key: string;
+  /** Equal fingerprints prove equal values. */
+  readonly fingerprint: string;
+  readonly frame: Frame | null;
+  /** The run saw these rows, but perhaps in another order. */
+  readonly loose: boolean;
+}
+
+/** What the last run was given. The same again would end the same way. */
+export interface Trace {
+  readonly definition: string;
+  readonly reads: readonly Read[];
+  readonly error: NodeError | null;
+}
+
+/** The engine's state for one node. */
+export interface Cell {
+  readonly id: string;
+  readonly spec: Spec;
+  readonly parents: readonly string[];
+  /** What stops the node whatever its parents hold: a cycle, a missing input, code that does not parse. */
+  readonly problem: NodeError | null;
+  readonly status: NodeStatus;
+  readonly freshness: Freshness;
+  readonly error: NodeError | null;
+  readonly value: Value | null;
+  readonly trace: Trace | null;
+  /** Why the node must run even if nothing changed. */
+  readonly forced: string | null;
+  /** Part of a volatile node's definition. A new one puts its trace and memo out of reach. */
+  readonly generation: string;
+  /** The refreshes that wait for the node. With none, a dirty node stays dirty. */
+  readonly refreshIds: readonly string[];
+  readonly place: 'idle' | 'queued' | 'leased';
+  /** The number of the latest lease. */
+  readonly fence: number;
+  /** Leases in a row that ran out. */
+  readonly crashes: number;
+  readonly runCount: number;
+  readonly step: NodeResult['step'];
+  /** When the run that no step has closed yet began. */
+  readonly startedAt: number | null;
+}
+
+export function newCell(id: string, spec: Spec, generation: string, runCount: number): Cell {
+  return {
+    id,
+    spec,
+    parents: [],
+    problem: null,
+    status: 'PENDING',
+    freshness: 'HARD_DIRTY',
+    error: null,
+    value: null,
+    trace: null,
+    forced: null,
+    generation,
+    refreshIds: [],
+    place: 'idle',
+    fence: 0,
+    crashes: 0,
+    runCount,
+    step: null,
+    startedAt: null,
+  };
+}
+
+export function isSettled(cell: Cell): boolean {
+  return cell.status === 'SUCCESS' || cell.status === 'ERROR';
+}
+
+export function definitionOf(cell: Cell): string {
+  return cell.spec.analysis.volatile ? `${cell.spec.definition}:${cell.generation}` : cell.spec.definition;
+}
+
+/** The dataframe or output that a value names. */
+export function heldBy(value: Value | null): string | null {
+  return value?.frame?.id ?? value?.outputId ?? null;
+}
+
+export function toResult(cell: Cell): NodeResult {
+  const frame = cell.value?.frame;
+  return {
+    status: cell.status,
+    freshness: cell.freshness,
+    error: cell.error,
+    parents: cell.parents,
+    dataframe: frame ? { id: frame.id, columns: frame.columns, rowCount: frame.rowCount } : null,
+    outputId: cell.value?.outputId ?? null,
+    notices: cell.value?.notices ?? [],
+    runCount: cell.runCount,
+    step: cell.step,
+    refreshIds: cell.refreshIds,
+  };
+}

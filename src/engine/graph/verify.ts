@@ -1,0 +1,143 @@
+import { nameKey } from '../../canvas/node.js';
+import type { Column } from '../../canvas/result.js';
+import type { Comparison, Difference, Frame } from '../../frames/frames.js';
+import { resolve } from './bind.js';
+import { type Cell, definitionOf, type Read } from './cell.js';
+import type { Graph } from './graph.js';
+import { listed, quoted } from './words.js';
+
+/** Something that a cell would read if it ran now. */
+export interface Input extends Read {
+  readonly name: string;
+  readonly parent: Cell | undefined;
+  /** Null for all. */
+  readonly columns: readonly string[] | null;
+}
+
+/** A comparison that takes reading the files. Frames never change, so neither does its answer. */
+export interface Question extends Comparison {
+  readonly key: string;
+  readonly before: Frame;
+  readonly after: Frame;
+}
+
+export type Answers = ReadonlyMap<string, Difference>;
+
+export type Verdict =
+  /** `reads` are the trace's, moved on to the present inputs. */
+  | { readonly is: 'same'; readonly reason: string; readonly reads: readonly Read[] }
+  | { readonly is: 'changed'; readonly reason: string }
+  | { readonly is: 'unsure'; readonly question: Question };
+
+function fingerprint(parent: Cell | undefined): string {
+  if (!parent) return 'absent';
+  if (parent.spec.kind === 'INPUT') return parent.spec.definition;
+  return parent.value?.frame?.digest ?? parent.value?.outputId ?? 'nothing';
+}
+
+export function referenceKey(name: string): string {
+  return `name:${nameKey(name)}`;
+}
+
+export function inputsOf(graph: Graph, { spec }: Cell): Input[] {
+  const input = (key: string, name: string, parent: Cell | undefined, columns: Input['columns']): Input => ({
+    key,
+    name: parent?.spec.name ?? name,
+    parent,
+    columns,
+    fingerprint: fingerprint(parent),
+    frame: parent?.value?.frame ?? null,
+    loose: false,
+  });
+  return [
+    ...spec.analysis.references.map((it) => input(referenceKey(it.name), it.name, resolve(graph, it), it.columns)),
+    ...spec.dependsOn.map((id) => input(`id:${id}`, id, graph.get(id), null)),
+  ];
+}
+
+export function toRead({ key, fingerprint, frame }: Read, loose = false): Read {
+  return { key, fingerprint, frame, loose };
+}
+
+export function promisesOrder(input: Input): boolean {
+  return input.parent?.value?.ordered ?? true;
+}
+
+function changedIn(name: string, columns: readonly string[]): Verdict {
+  return { is: 'changed', reason: `${quoted(name)} changed${columns.length > 0 ? ` in ${listed(columns)}` : ''}` };
+}
+
+function columnsRead(frame: Frame, { columns }: Input): readonly Column[] {
+  return columns ? frame.columns.filter((column) => columns.includes(column.name.toLowerCase())) : frame.columns;
+}
+
+/** The names of the columns that were added, dropped, moved or given another type. */
+function headerChanges(before: readonly Column[], after: readonly Column[]): string[] {
+  const unmatched = (these: readonly Column[], those: readonly Column[]): string[] =>
+    these.filter(({ name, type }, at) => those[at]?.name !== name || those[at]?.type !== type).map(({ name }) => name);
+  return [...new Set([...unmatched(after, before), ...unmatched(before, after)])];
+}
+
+/** Returns the names of the columns read if they hold the same rows, and otherwise the verdict. */
+function compareFrames(before: Frame, after: Frame, input: Input, answers: Answers): Verdict | string[] {
+  const read = columnsRead(after, input);
+  const byName = (columns: readonly Column[]): readonly Column[] =>
+    input.columns ? columns.toSorted((a, b) => (a.name < b.name ? -1 : 1)) : columns;
+  const header = headerChanges(byName(columnsRead(before, input)), byName(read));
+  if (header.length > 0) return changedIn(input.name, header);
+  if (before.rowCount !== after.rowCount) {
+    return { is: 'changed', reason: `${quoted(input.name)} went from ${before.rowCount} to ${after.rowCount} rows` };
+  }
+
+  const columns = read.map((column) => column.name);
+  if (columns.length === 0 || after.rowCount === 0) return columns;
+  const whole = columns.length === after.columns.length && headerChanges(before.columns, after.columns).length === 0;
+  if (whole && input.parent?.value?.replaces === before.digest) {
+    return changedIn(input.name, columns.length === 1 ? columns : []);
+  }
+
+  const ordered = promisesOrder(input);
+  const key = JSON.stringify([before.digest, after.digest, ordered, columns]);
+  const answer = answers.get(key);
+  if (answer === undefined) return { is: 'unsure', question: { key, before, after, columns, ordered } };
+  return answer ? changedIn(input.name, answer.columns) : columns;
+}
+
+const DEFINITION_CHANGED: Partial<Record<Cell['spec']['kind'], string>> = { FILE: 'its file or options changed' };
+
+/** Whether a run now would end as the last one did. The cell's parents must all hold good results. */
+export function verify(graph: Graph, cell: Cell, answers: Answers = new Map()): Verdict {
+  const { trace } = cell;
+  if (cell.forced) return { is: 'changed', reason: cell.forced };
+  if (!trace)
+    return { is: 'changed', reason: cell.runCount > 0 ? 'its last run gave no result' : 'it has not run yet' };
+  if (trace.definition !== definitionOf(cell)) {
+    return { is: 'changed', reason: DEFINITION_CHANGED[cell.spec.kind] ?? 'its code changed' };
+  }
+
+  const inputs = new Map(inputsOf(graph, cell).map((input) => [input.key, input]));
+  const reads: Read[] = [];
+  const narrowed: string[] = [];
+  let unsure: Verdict | undefined;
+  for (const read of trace.reads) {
+    const input = inputs.get(read.key);
+    if (!input) return { is: 'changed', reason: 'what it reads changed' };
+    if (read.loose && promisesOrder(input)) {
+      return { is: 'changed', reason: `${quoted(input.name)} now puts its rows in order` };
+    }
+    if (read.fingerprint === input.fingerprint) {
+      reads.push(toRead(input, read.loose));
+      continue;
+    }
+    if (!read.frame || !input.frame) return changedIn(input.name, []);
+    // An error may come from a column that the node does not read, or mention one.
+    const found = compareFrames(read.frame, input.frame, trace.error ? { ...input, columns: null } : input, answers);
+    if (Array.isArray(found)) {
+      reads.push(toRead(input, !promisesOrder(input) && found.length > 0 && input.frame.rowCount > 1));
+      if (found.length > 0) narrowed.push(`reads only ${listed(found)} of ${quoted(input.name)}, which did not change`);
+      else narrowed.push(`only counts the rows of ${quoted(input.name)}, which are as many as before`);
+    } else if (found.is === 'changed') return found;
+    else unsure ??= found;
+  }
+  return unsure ?? { is: 'same', reason: narrowed.slice(0, 3).join('; ') || 'nothing that it reads changed', reads };
+}

@@ -1,0 +1,37 @@
+import { Refusal } from '../canvas/errors.js';
+import type { Core } from './core.js';
+import type { RefreshRequest } from './engine.js';
+import type { Cell } from './graph/cell.js';
+import type { Graph } from './graph/graph.js';
+import { refreshCanvas, refreshNodes } from './graph/refresh.js';
+
+export function mustGetCell(graph: Graph, nodeId: string): Cell {
+  const cell = graph.get(nodeId);
+  if (!cell) throw new Refusal('NOT_FOUND', `This canvas has no node ${nodeId}.`);
+  return cell;
+}
+
+export function startRefresh({ graphs, memo }: Core, canvasId: string, request: RefreshRequest): Promise<string> {
+  return graphs.transact(canvasId, (pass, tx) => {
+    if ('force' in request) refreshCanvas(pass, pass.token, 'REQUEST', request.force);
+    else {
+      const ids = request.nodeIds.map((id) => mustGetCell(pass.graph, id).id);
+      refreshNodes(pass, pass.token, [...new Set(ids)]);
+    }
+    memo.dropOutdated(tx, pass);
+    return pass.token;
+  });
+}
+
+export async function untilFinished(
+  { db, sync }: Core,
+  canvasId: string,
+  id: string,
+  signal: AbortSignal,
+): Promise<void> {
+  for await (const _version of sync.pokes.subscribe(canvasId, signal)) {
+    const running = await db.query("SELECT FROM refresh WHERE id = $1 AND status = 'RUNNING'", [id]);
+    if (running.length === 0) return;
+  }
+  signal.throwIfAborted();
+}

@@ -1,0 +1,40 @@
+import type { Logger } from 'pino';
+import { Registry } from 'prom-client';
+import { createAuth } from '../auth/create-auth.js';
+import type { Database } from '../db/database.js';
+import { createEngine } from '../engine/create-engine.js';
+import type { Engine } from '../engine/engine.js';
+import { createFrames } from '../frames/create-frames.js';
+import type { Services } from '../graphql/context.js';
+import { createKinds } from '../kinds/index.js';
+import { createSync } from '../sync/create-sync.js';
+import type { Settings } from './settings.js';
+
+/** Builds the layers from the bottom up. Closing takes them down in the other order, and leaves `db` open. */
+export async function createServices(
+  settings: Settings,
+  { db, log, worker }: { db: Database; log: Logger; worker: boolean },
+): Promise<{ services: Services; close(): Promise<void> }> {
+  const opened: { close?(): Promise<void> }[] = [];
+  function keep<Part extends { close?(): Promise<void> }>(part: Part): Part {
+    opened.unshift(part);
+    return part;
+  }
+  async function close(): Promise<void> {
+    for (const part of opened.splice(0)) await part.close?.();
+  }
+
+  try {
+    const metrics = new Registry();
+    const auth = keep(await createAuth({ db, settings, log }));
+    const frames = keep(await createFrames({ ...settings, log }));
+    const sync = keep(await createSync({ db, log, metrics, hooks: () => engine.hooks }));
+    const kinds = createKinds({ db, frames, log, settings });
+    Object.values(kinds).forEach(keep);
+    const engine: Engine = keep(createEngine({ db, frames, kinds, sync, log, metrics, settings, worker }));
+    return { services: { settings, log, metrics, db, auth, frames, sync, engine }, close };
+  } catch (error) {
+    await close();
+    throw error;
+  }
+}
