@@ -32,7 +32,8 @@ export async function writeTable(
       const stored = storedType(nameFields(type), hugeAs);
       return stored === type ? quoteName(name) : `CAST(${quoteName(name)} AS ${stored}) AS ${quoteName(name)}`;
     });
-    const copy = `COPY (SELECT ${items.join(', ')} FROM ${source}) TO ${quoteText(path)} (FORMAT parquet)`;
+    // In both statements the query starts on the second line, which callers rely on to place an error.
+    const copy = `COPY (FROM ${source} SELECT ${items.join(', ')}) TO ${quoteText(path)} (FORMAT parquet)`;
     const result = await connection.run(copy, bindings?.values, bindings?.types);
     return { path, columns, rowCount: result.rowsChanged };
   }

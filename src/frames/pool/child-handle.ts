@@ -31,7 +31,8 @@ export class ChildHandle {
       cwd: folder.path,
       // Nothing of the server's environment: no secrets, and no time zone or locale to make workers disagree.
       env: { TZ: 'UTC', HOME: folder.path, TMPDIR: folder.path },
-      execArgv: [`--max-old-space-size=${limits.memoryMb}`],
+      // The stack must hold the tree of any query that DuckDB accepts.
+      execArgv: [`--max-old-space-size=${limits.memoryMb}`, '--stack-size=4000'],
       serialization: 'advanced',
       stdio: ['ignore', 'ignore', 'pipe', 'ipc'],
     });

@@ -1,0 +1,78 @@
+// Runs a node's query. Runs in child processes only.
+//
+// A new DuckDB instance costs more than a small query, so one confined instance serves every run of a child. It can
+// reach a single folder, which holds the parents of the current run and is emptied after it. All that a run creates
+// in the database is temporary, and ends with its connection. DuckDB cannot make a folder read-only: the parents are
+// safe because the statement is one query and calls no table function that writes.
+import { randomUUID } from 'node:crypto';
+import { copyFileSync, linkSync, readdirSync, renameSync, rmSync } from 'node:fs';
+import type { DuckDBConnection } from '@duckdb/node-api';
+import type { InputValue } from '../../canvas/node.js';
+import type { Column } from '../../canvas/result.js';
+import { RunFailure, type Table } from '../../frames/frames.js';
+import { CONFINED_FOLDER, type TaskContext } from '../../frames/pool/task.js';
+import { quoteName } from '../../frames/quote.js';
+import { isShortage } from '../../frames/shortage.js';
+import { selectTable, writeTable } from '../../frames/tables.js';
+import { bindInput } from './inputs.js';
+import { relocate } from './messages.js';
+
+export interface Query {
+  readonly text: string;
+  readonly pivots: boolean;
+  readonly tables: readonly { readonly name: string; readonly path: string; readonly columns: readonly Column[] }[];
+  readonly inputs: readonly { readonly name: string; readonly value: InputValue }[];
+  /** Where the result goes. */
+  readonly path: string;
+}
+
+const RESULT = `${CONFINED_FOLDER}/result.parquet`;
+
+export async function runQuery(query: Query, context: TaskContext): Promise<Table> {
+  const connection = await context.connect('confined');
+  try {
+    for (const [index, { name, path, columns }] of query.tables.entries()) {
+      const link = `${CONFINED_FOLDER}/parent-${index}.parquet`;
+      bringIn(path, link);
+      await connection.run(`CREATE TEMP VIEW ${quoteName(name)} AS ${selectTable({ path: link, columns })}`);
+    }
+    const table = await (query.pivots ? writePivot : writeQuery)(connection, query).catch((error: Error) => {
+      if (error instanceof RunFailure || isShortage(error)) throw error;
+      const message = error.message.replace(/^Failed to [\w ]+: (?=[\w ]+ Error: )/, '');
+      throw new RunFailure('EXECUTION', relocate(message, query.text), /^(IO|FATAL) Error/.test(message));
+    });
+    renameSync(RESULT, query.path);
+    return { ...table, path: query.path };
+  } finally {
+    for (const name of readdirSync(CONFINED_FOLDER)) rmSync(`${CONFINED_FOLDER}/${name}`, { recursive: true });
+  }
+}
+
+function bringIn(path: string, link: string): void {
+  try {
+    linkSync(path, link);
+  } catch {
+    // The store is on another file system, or on one without hard links.
+    copyFileSync(path, link);
+  }
+}
+
+function writeQuery(connection: DuckDBConnection, { text, inputs }: Query): Promise<Table> {
+  const bound = inputs.map(({ name, value }) => ({ name, ...bindInput(value) }));
+  const bindings = {
+    values: Object.fromEntries(bound.map(({ name, value }) => [name, value])),
+    types: Object.fromEntries(bound.map(({ name, type }) => [name, type])),
+  };
+  return writeTable(connection, text, RESULT, inputs.length > 0 ? bindings : undefined);
+}
+
+/** The columns are known only once the query has run, so its result is held in a table first. */
+async function writePivot(connection: DuckDBConnection, { text, inputs }: Query): Promise<Table> {
+  for (const input of inputs) {
+    const { value, type } = bindInput(input.value);
+    await connection.run(`SET VARIABLE ${quoteName(input.name)} = $1`, [value], [type]);
+  }
+  const held = quoteName(randomUUID());
+  await connection.run(`CREATE TEMP TABLE ${held} AS FROM (\n${text}\n)`);
+  return writeTable(connection, `FROM ${held}`, RESULT);
+}

@@ -1,0 +1,54 @@
+/** A node of the tree that `json_serialize_sql` gives, with the fields that matter here. Empty fields are left out. */
+export interface TreeNode {
+  readonly class?: string;
+  readonly type?: unknown;
+  readonly alias?: string;
+  /** An offset in bytes. */
+  readonly query_location?: number;
+  readonly sample?: { readonly seed: number };
+
+  // Queries
+  readonly cte_map?: { readonly map?: readonly { readonly key: string; readonly value: TreeNode }[] };
+  readonly cte_name?: string;
+  readonly from_table?: TreeNode;
+  readonly modifiers?: readonly TreeNode[];
+  readonly orders?: readonly { readonly expression: TreeNode }[];
+  readonly group_expressions?: unknown;
+  readonly aggregate_handling?: string;
+  readonly setop_all?: boolean;
+  readonly left?: TreeNode;
+  readonly right?: TreeNode;
+
+  // What a FROM clause holds
+  readonly catalog_name?: string;
+  readonly schema_name?: string;
+  readonly table_name?: string;
+  readonly column_name_alias?: readonly string[];
+  readonly ref_type?: string;
+  readonly using_columns?: readonly string[];
+  readonly source?: TreeNode;
+  readonly aggregates?: unknown;
+  readonly function?: TreeNode;
+  readonly query?: TreeNode;
+
+  // Expressions
+  readonly column_names?: readonly string[];
+  readonly relation_name?: string;
+  readonly qualified_exclude_list?: readonly { readonly table?: string }[];
+  readonly rename_list?: readonly { readonly key: { readonly table?: string } }[];
+  readonly function_name?: string;
+  readonly catalog?: string;
+  readonly schema?: string;
+  readonly children?: readonly TreeNode[];
+  readonly identifier?: string;
+}
+
+/** Why a query cannot run, and where in its code. */
+export class Problem extends Error {
+  constructor(
+    message: string,
+    readonly at?: number,
+  ) {
+    super(message);
+  }
+}

@@ -1,0 +1,64 @@
+import { mkdtemp, rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { pino } from 'pino';
+import { afterAll } from 'vitest';
+import { createFrames } from '../../src/frames/create-frames.js';
+import { sqlKind } from '../../src/kinds/sql/index.js';
+
+/** Real frames and the SQL kind on a fresh data folder, without a server. Closed after the file's tests. */
+export async function openWorkbench(options = {}) {
+  // The name holds what DuckDB would take as a pattern and as a partition.
+  const dataDir = options.dataDir ?? (await mkdtemp(join(tmpdir(), "millpond-[it's]=")));
+  const frames = await createFrames({
+    dataDir,
+    storeCacheMb: 64,
+    runMemoryMb: 1024,
+    concurrency: 2,
+    log: pino({ level: 'silent' }),
+    ...options,
+  });
+  const kind = sqlKind({ frames });
+  const analyse = (code) => kind.analyse({ code });
+
+  /** Runs a SQL node and saves its result. A parent is a frame, or else an input's value. */
+  async function run(code, parents = {}, { signal = new AbortController().signal, previous = null } = {}) {
+    const scratch = await frames.scratch();
+    try {
+      const analysis = await analyse(code);
+      const entries = Object.entries(parents).map(([name, parent]) => [
+        name.toLowerCase(),
+        parent?.digest ? { name, frame: parent } : { name, value: parent },
+      ]);
+      const { table } = await kind.run({
+        node: { code },
+        analysis,
+        parents: new Map(entries),
+        scratch: scratch.path,
+        signal,
+      });
+      return await frames.save(table, previous, analysis.ordered, signal);
+    } finally {
+      await scratch.release();
+    }
+  }
+
+  const rows = (frame) => frames.rows(frame, { offset: 0, limit: 10_000 });
+  const query = async (code, parents) => rows(await run(code, parents));
+  const failure = (code, parents) =>
+    run(code, parents).then(
+      () => Promise.reject(new Error(`This should have failed: ${code}`)),
+      (error) => error,
+    );
+  async function close() {
+    await frames.close();
+    if (!options.dataDir) await rm(dataDir, { recursive: true, force: true });
+  }
+  return { dataDir, frames, kind, analyse, run, rows, query, failure, close };
+}
+
+export async function fileWorkbench(options) {
+  const workbench = await openWorkbench(options);
+  afterAll(workbench.close);
+  return workbench;
+}
