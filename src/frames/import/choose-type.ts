@@ -35,7 +35,7 @@ const DATE_NAME = /date|datum|fecha|time|(^|[\W_])(day|at|on|seen|created|update
 const isDate = ({ type }: Notation): boolean => type === 'DATE' || type.startsWith('TIMESTAMP');
 const OTHER_SIDE = { '.': ',', ',': '.', dmy: 'mdy', mdy: 'dmy' } as const;
 
-/** The notations worth trying on a column, given its first values. With `more`, there are rows beyond those. */
+/** The notations worth trying on a column, given some of its values. With `more`, it has others too. */
 export function findCandidates(
   column: Column,
   sample: readonly string[],
@@ -49,19 +49,20 @@ export function findCandidates(
     if (notation.side && [decimal, options.dateOrder].includes(OTHER_SIDE[notation.side])) return false;
     if (column.wanted) return column.wanted === 'date' ? isDate(notation) : notation.type === 'number';
     if (notation.onRequest && isDate(notation)) return notation === SERIAL_DATE && DATE_NAME.test(column.name);
-    return column.holds === 'cells' || notation === PLAIN_NUMBER || isDate(notation);
+    return column.holds === 'cells' || notation.type === 'number' || isDate(notation);
   });
-  if (more && (column.wanted || values.length === 0)) return candidates;
+  if (more && column.wanted) return candidates;
 
-  const matched = (notation: Notation): number => values.filter((value) => PATTERNS.get(notation)?.test(value)).length;
-  const counts = candidates.map(matched);
-  // Unless rows are still to come, a notation adds nothing to an earlier one of its sort that takes every value.
-  const covered = (notation: Notation, at: number): boolean =>
-    !more &&
-    notation.type === 'number' &&
-    candidates.some((other, k) => k < at && other.side === notation.side && counts[k] === values.length);
+  const counts = candidates.map((notation) => values.filter((value) => PATTERNS.get(notation)?.test(value)).length);
   const least = column.wanted ? 0 : values.length / 2;
-  return candidates.filter((notation, at) => (counts[at] ?? 0) > least && !covered(notation, at));
+  return candidates.filter((notation, at) => {
+    const count = counts[at] ?? 0;
+    // A notation adds nothing to an earlier one on its side that takes as many values.
+    return (
+      count > least &&
+      !candidates.some((other, k) => k < at && other.side === notation.side && (counts[k] ?? 0) >= count)
+    );
+  });
 }
 
 function fitting(column: Column, survey: Survey): Tally[] {
@@ -94,7 +95,7 @@ export function chooseType(column: Column, survey: Survey, evidence: Evidence): 
   const [first] = fits;
   if (!first)
     return asText(
-      survey.values > 0 && column.wanted !== 'date' && column.wanted !== 'number',
+      column.wanted ? column.wanted === 'text' : survey.values > 0 || typeof column.holds === 'object',
       explainText(column, survey, setType),
     );
 
@@ -134,7 +135,7 @@ export function chooseType(column: Column, survey: Survey, evidence: Evidence): 
     notices.push(`The numbers in ${name} were rounded to about 16 digits. Set ${setType('text')} to keep every digit.`);
   }
   if (notation.caveat && !column.wanted) {
-    notices.push(`${notation.caveat} in ${name}. Set ${setType('text')} to keep the text.`);
+    notices.push(`In ${name}, ${notation.caveat}. Set ${setType('text')} to keep the text.`);
   }
   if (tally.fits < survey.values) {
     notices.push(

@@ -15,14 +15,14 @@ export const SEPARATOR_LINE = /^\ufeff?"?sep=([^\r\n"])"?\r?(\n|$)/i;
 export interface Dialect {
   readonly separator: string;
   /** What comes before a quote inside a quoted value. */
-  readonly escape: '"' | '\\';
+  readonly quoteEscape: '"' | '\\';
 }
 
-export function parserOptions({ separator, escape }: Dialect, verbatim = false): Options {
+export function parserOptions({ separator, quoteEscape }: Dialect, verbatim = false): Options {
   return {
     bom: true,
     delimiter: separator,
-    escape,
+    escape: quoteEscape,
     record_delimiter: ['\r\n', '\n', '\r'],
     relax_column_count: true,
     relax_quotes: true,
@@ -40,21 +40,21 @@ export function headRows(head: string, dialect: Dialect): Row[] {
 export function findDialect(head: string, options: FileOptions): Dialect {
   const stated = options.separator ?? SEPARATOR_LINE.exec(head)?.[1];
   const separator = stated ?? findSeparator(head, options.headerRow ?? 0);
-  const strict = (escape: Dialect['escape']): boolean => {
+  const strict = (quoteEscape: Dialect['quoteEscape']): boolean => {
     try {
-      parse(head, { ...parserOptions({ separator, escape }), relax_quotes: false, to: HEAD_ROWS });
+      parse(head, { ...parserOptions({ separator, quoteEscape }), relax_quotes: false, to: HEAD_ROWS });
       return true;
     } catch {
       return false;
     }
   };
-  return { separator, escape: head.includes('\\"') && !strict('"') && strict('\\') ? '\\' : '"' };
+  return { separator, quoteEscape: head.includes('\\"') && !strict('"') && strict('\\') ? '\\' : '"' };
 }
 
 function findSeparator(head: string, headerRow: number): string {
   const present = SEPARATORS.filter((separator) => head.includes(separator));
   const scores = present.map((separator) => {
-    const rows = headRows(head, { separator, escape: '"' }).filter((row) => row.number >= headerRow);
+    const rows = headRows(head, { separator, quoteEscape: '"' }).filter((row) => row.number >= headerRow);
     return score(rows, headerRow ? 0 : findTableStart(rows));
   });
   const best = Math.max(0, ...scores);

@@ -32,7 +32,8 @@ export async function openCsv(path: string, job: Job): Promise<CsvFile> {
 }
 
 async function directGrid(path: string, head: string, dialect: Dialect, { options }: Job): Promise<Grid | null> {
-  if (options.firstRow || options.footerRows || (options.headerRow ?? 1) !== 1 || dialect.escape !== '"') return null;
+  if (options.firstRow || options.footerRows || (options.headerRow ?? 1) !== 1 || dialect.quoteEscape !== '"')
+    return null;
   const rows = headRows(head, dialect);
   const [header, second, ...body] = rows;
   if (!second || header?.number !== 1 || header.cells.length < 2 || SEPARATOR_LINE.test(head)) return null;
@@ -46,7 +47,7 @@ async function directGrid(path: string, head: string, dialect: Dialect, { option
     from: `(FROM read_csv(${quotePath(path)}, auto_detect = false, header = true, strict_mode = true,
       delim = ${quoteText(dialect.separator)}, quote = '"', escape = '"', compression = 'none',
       hive_partitioning = false, columns = ${textColumns(header.cells.length)})
-      WHERE coalesce(${filled.join(', ')}) IS NOT NULL)`,
+      WHERE CASE WHEN c0 >= '!' AND c0 < '~' THEN true ELSE coalesce(${filled.join(', ')}) IS NOT NULL END)`,
     columns: header.cells.map((name) => ({ name: name ?? '', holds: 'cells' })),
   };
 }

@@ -28,6 +28,6 @@ export async function textFormat(path: string, name: string): Promise<'csv' | 'j
   if (/^<(!doctype|\?xml|html|table)/i.test(head)) {
     throw unreadable('The file is HTML or XML, perhaps a page saved in place of the data. Upload the table as CSV.');
   }
-  if (/\.(json|jsonl|ndjson|geojson)$/i.test(name)) return /^([[{"/`\x1e\d-]|$)/.test(head) ? 'json' : 'csv';
+  if (/\.(json|jsonl|ndjson|geojson)$/i.test(name)) return /^([[{"/`\d-]|$)/.test(head) ? 'json' : 'csv';
   return /^(```.*\s+)?(\[\s*)*\{\s*"/.test(head) ? 'json' : 'csv';
 }

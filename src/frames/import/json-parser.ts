@@ -13,8 +13,8 @@ const MAX_DEPTH = 64;
 const CHUNK_BYTES = 1 << 20;
 const MAX_TOKEN_LENGTH = 64 * 2 ** 20;
 
-// Comments, the fences of Markdown and the record separator of JSON sequences all count as space.
-const SPACE = /(?:[\s\x1e]+|\/\/[^\r\n]*|```[^\r\n]*|\/\*[\s\S]*?(?:\*\/|$))*/y;
+// Comments and the fences of Markdown count as space.
+const SPACE = /(?:\s+|\/\/[^\r\n]*|```[^\r\n]*|\/\*[\s\S]*?(?:\*\/|$))*/y;
 // It also matches a string that is cut short, so that the caller can read on.
 const STRING = /"[^"\\\r\n]*(?:\\.[^"\\\r\n]*)*(?:"|\\?$)/y;
 const WORD = /[\w.+-]+/y;

@@ -42,8 +42,11 @@ function numberNotations(side: '.' | ','): Notation[] {
   const signed = `(?:${MINUS}?${size}|\\+\\d{1,6}(?:${fraction})?)`;
   const gap = '[ \u00a0\u202f]*';
 
+  // Most values are ASCII, for which `replace` is several times faster than `translate`.
   const respell = (value: string): string =>
-    `translate(${value}, ${quoteText(`０１２３４５６７８９−–－${marks}${groupers}${GAPS}`)}, '0123456789---..')`;
+    `CASE WHEN strlen(${value}) = length(${value})
+     THEN replace(replace(replace(replace(${value}, '${groupers[0]}', ''), ' ', ''), '''', ''), '${side}', '.')
+     ELSE translate(${value}, ${quoteText(`０１２３４５６７８９−–－${marks}${groupers}${GAPS}`)}, '0123456789---..') END`;
   const strip = (value: string): string =>
     `(CASE WHEN regexp_matches(${value}, '\\(|${MINUS}') THEN '-' ELSE '' END ||
       regexp_replace(${respell(value)}, '[^0-9.]', '', 'g'))`;
@@ -56,13 +59,13 @@ function numberNotations(side: '.' | ','): Notation[] {
       ...base,
       pattern: accounts(size),
       respell: strip,
-      caveat: 'A number in brackets, or with a minus after it, was read as negative',
+      caveat: 'numbers in brackets or with a minus after them were read as negative',
     },
     ...[...'$€£¥₹'].map((sign) => ({
       ...base,
       pattern: `${accounts(`(?:[${sign}]${gap})?${size}(?:${gap}[${sign}])?`)}|[${sign}]${gap}(?:${accounts(size)})`,
       respell: strip,
-      caveat: `Amounts were read as numbers, without their ${sign}`,
+      caveat: `amounts were read as numbers, without their ${sign}`,
     })),
     {
       ...base,
@@ -95,7 +98,7 @@ function dateNotations(day: string, format: string, side?: 'dmy' | 'mdy'): Notat
       WHEN ${value} ILIKE '%m' THEN strftime(try_strptime(${time}, ['%I:%M:%S%p', '%I:%M%p']), ' %H:%M:%S')
       ELSE ' ' || ${time} END`;
   };
-  const caveat = format.endsWith('%y') ? 'Years of two digits were read as 1969 to 2068' : undefined;
+  const caveat = format.endsWith('%y') ? 'years of two digits were read as 1969 to 2068' : undefined;
   return [
     { type: 'DATE', pattern: day, respell: respellDay, side, caveat },
     {

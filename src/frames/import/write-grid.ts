@@ -5,13 +5,31 @@ import { writeTable } from '../tables.js';
 import { type Choice, type Column, chooseType, findCandidates, provenSide } from './choose-type.js';
 import { distinctNames, type Grid } from './grid.js';
 import { excerpt, type Job, unreadable } from './job.js';
-import { HOLDS, ISO_DAY, ISO_TIMESTAMP, matches, NO_VALUE, type Notation, PLAIN_NUMBER, read } from './notations.js';
+import {
+  HOLDS,
+  ISO_DAY,
+  ISO_TIMESTAMP,
+  matches,
+  NO_VALUE,
+  NOTATIONS,
+  type Notation,
+  PLAIN_NUMBER,
+  read,
+} from './notations.js';
 import { type Subject, type Survey, surveyColumns } from './survey.js';
 
 const SAMPLE_ROWS = 2000;
 const MISFIT = 'a later value does not fit';
 
-type Source = Column & Subject & { readonly raw: string; readonly unnamed: boolean; survey: Survey };
+interface Source extends Column, Subject {
+  /** SQL for its value as the file has it. */
+  readonly raw: string;
+  readonly unnamed: boolean;
+  /** Its first values, and later ones that turned out to be unlike them. */
+  readonly seen: string[];
+  candidates: readonly Notation[];
+  survey: Survey;
+}
 
 /**
  * Gives each column the narrowest type that holds all its values, and writes the table.
@@ -28,6 +46,15 @@ export async function writeGrid(connection: DuckDBConnection, grid: Grid, path: 
     for (const [at, source] of some.entries()) source.survey = surveys[at] as Survey;
   }
 
+  async function surveyWhole(some: readonly Source[]): Promise<void> {
+    await survey(grid.from, some);
+    const widened = some.filter((source) => {
+      surveyed.add(source);
+      return widen(source, job);
+    });
+    if (widened.length > 0) await surveyWhole(widened);
+  }
+
   function choose(): Map<Source, Choice> {
     const proven = new Set(sources.flatMap((source) => provenSide(source, source.survey) ?? []));
     const evidence = { proven, likelyDecimal: grid.likelyDecimal };
@@ -35,14 +62,8 @@ export async function writeGrid(connection: DuckDBConnection, grid: Grid, path: 
   }
 
   async function write(inDoubt: (choice: Choice) => boolean): Promise<Table> {
-    const doubtful = [...choose()]
-      .filter(
-        ([source, choice]) =>
-          !surveyed.has(source) && inDoubt(choice) && (source.candidates.length > 0 || source.unnamed),
-      )
-      .map(([source]) => source);
-    await survey(grid.from, doubtful);
-    for (const source of doubtful) surveyed.add(source);
+    const doubtful = [...choose()].filter(([source, choice]) => !surveyed.has(source) && inDoubt(choice));
+    await surveyWhole(doubtful.map(([source]) => source));
 
     // A separator at the end of each row makes a column with no name and nothing in it.
     const kept = [...choose()].filter(([{ unnamed, survey }]) => !unnamed || survey.values > 0 || survey.placeholder);
@@ -67,6 +88,16 @@ export async function writeGrid(connection: DuckDBConnection, grid: Grid, path: 
   }
 }
 
+/** Adds the notations that a survey's misfits suggest, and returns whether there were any. */
+function widen(source: Source, { options }: Job): boolean {
+  const { example, tallies } = source.survey;
+  source.seen.push(...[example, ...tallies.map((tally) => tally.misfit)].filter((value) => value !== null));
+  const wider = new Set([...source.candidates, ...findCandidates(source, source.seen, true, options)]);
+  if (wider.size === source.candidates.length) return false;
+  source.candidates = NOTATIONS.filter((notation) => wider.has(notation));
+  return true;
+}
+
 /** Keeps the first rows in the temporary table `sample`. `more` says whether the grid may have others. */
 async function sampleColumns(
   connection: DuckDBConnection,
@@ -86,7 +117,7 @@ async function sampleColumns(
 
   const values = grid.columns.map(({ holds }, at) => {
     if (holds !== 'cells') return `c${at}`;
-    return `nullif(${options.verbatim ? `c${at}` : `nfc_normalize(trim(c${at}))`}, '')`;
+    return options.verbatim ? `nullif(c${at}, '')` : tidied(`c${at}`);
   });
   await connection.run(`CREATE OR REPLACE TEMP TABLE sample AS FROM ${grid.from} LIMIT ${SAMPLE_ROWS}`);
   const sample = await connection.runAndReadAll(`SELECT ${values.join(', ')} FROM sample`);
@@ -102,11 +133,18 @@ async function sampleColumns(
       raw: `c${at}`,
       value: values[at] as string,
       unnamed: written[at] === '' && grid.columns.length > 1,
+      seen: first,
       candidates: findCandidates(column, first, more, options),
       survey: { values: 0, example: null, placeholder: null, twoWays: null, tallies: [] },
     };
   });
   return { sources, more };
+}
+
+/** SQL for a cell without the spaces around it, with its accents composed, and NULL if nothing is left. */
+function tidied(cell: string): string {
+  const isTidy = `strlen(${cell}) = length(${cell}) AND ${cell} >= '!' AND NOT suffix(${cell}, ' ')`;
+  return `CASE WHEN ${isTidy} THEN ${cell} WHEN trim(${cell}) <> '' THEN nfc_normalize(trim(${cell})) END`;
 }
 
 /** SQL for a column in its type. Unless the whole column was surveyed, it fails at a value that does not fit. */
@@ -129,6 +167,7 @@ function convert({ raw, value, holds, wanted, survey }: Source, { notation, type
 /** A quick test that passes only values which need no tidying and lose nothing in a cast. */
 function isUsual(raw: string, notation: Notation, type: string): string | null {
   const printsBack = `TRY_CAST(${raw} AS ${type})::VARCHAR`;
+  if (type === 'BOOLEAN') return `${raw} IN ('true', 'false', 'True', 'False', 'TRUE', 'FALSE')`;
   if (notation === ISO_DAY) return `strlen(${raw}) = 10 AND ${printsBack} = ${raw}`;
   if (notation === ISO_TIMESTAMP) return `strlen(${raw}) = 19 AND ${printsBack} = replace(${raw}, 'T', ' ')`;
   if (notation !== PLAIN_NUMBER) return null;
