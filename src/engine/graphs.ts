@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { EventEmitter } from 'node:events';
 import { LRUCache } from 'lru-cache';
 import { Counter } from 'prom-client';
+import { MARKS_KEPT, type Position } from '../sync/marks.js';
 import type { CanvasTransaction } from '../sync/transaction.js';
 import { changedResults } from './graph/advance.js';
 import { toResult } from './graph/cell.js';
@@ -15,16 +16,25 @@ import { readCells, writeCells, writeRefreshes } from './rows.js';
 
 const MOST_CACHED_CELLS = 200_000;
 
-interface Cached {
+interface Cached extends Position {
   readonly graph: Graph;
-  readonly version: number;
-  readonly epoch: string;
 }
 
 export type Work<T> = (pass: Pass, tx: CanvasTransaction) => T | Promise<T>;
 
 export function leaseEnded(canvasId: string, nodeId: string, fence: number): string {
   return JSON.stringify([canvasId, nodeId, fence]);
+}
+
+/** False if the database was restored to before `position`, and has gone another way since. */
+async function hasPassed(tx: CanvasTransaction, { version, at }: Position): Promise<boolean> {
+  const marks = await tx.query('SELECT FROM mark WHERE canvas_id = $1 AND slot = $2 AND version = $3 AND at = $4', [
+    tx.canvas.id,
+    version % MARKS_KEPT,
+    version,
+    at,
+  ]);
+  return marks.length > 0;
 }
 
 async function watchedNodes(tx: CanvasTransaction): Promise<string[]> {
@@ -76,39 +86,43 @@ export class Graphs {
 
   /** Does `work`, lets the canvas's mode follow up on any dirt, and writes it all. At most once for each `tx`. */
   async within<T>(tx: CanvasTransaction, work: Work<T>): Promise<T> {
-    const { id, version, epoch } = tx.canvas;
+    const { id, version, changedAt } = tx.canvas;
     const pass = new Pass(await this.load(tx), Date.now(), randomUUID());
-    let written = version;
+    let position: Position = { version, at: changedAt };
     tx.onEnd((committed) => {
       if (committed) {
-        this.cache.set(id, { graph: pass.graph, version: written, epoch });
+        this.cache.set(id, { graph: pass.graph, ...position });
         this.tell(id, pass);
       } else if (pass.before.size > 0) this.cache.delete(id);
     });
     const result = await work(pass, tx);
     if (pass.dirtied.size > 0) follow(pass, await keptFresh(pass, tx));
-    if (pass.before.size > 0 || pass.opened.size > 0) written = this.write(tx, pass);
+    if (pass.before.size > 0 || pass.opened.size > 0) position = this.write(tx, pass);
     return result;
   }
 
   private async load(tx: CanvasTransaction): Promise<Graph> {
-    const { id, version, horizon, epoch } = tx.canvas;
+    const { id, version, changedAt, horizon } = tx.canvas;
     const cached = this.cache.get(id);
-    const usable = cached && cached.epoch === epoch && cached.version >= horizon && cached.version <= version;
-    const graph = usable ? cached.graph : new Graph();
-    const since = usable ? cached.version : 0;
-    if (since < version) await readCells(tx, graph, since);
+    if (cached?.version === version && cached.at === changedAt) return cached.graph;
+    if (cached && cached.version >= horizon && cached.version < version) {
+      const [passed] = await Promise.all([hasPassed(tx, cached), readCells(tx, cached.graph, cached.version)]);
+      if (passed) return cached.graph;
+    }
+    this.cache.delete(id);
+    const graph = new Graph();
+    await readCells(tx, graph, 0);
     return graph;
   }
 
-  private write(tx: CanvasTransaction, pass: Pass): number {
+  private write(tx: CanvasTransaction, pass: Pass): Position {
     const finished = pass.finished();
     writeCells(tx, pass, this.parts.settings.leaseMs);
     writeRefreshes(tx, pass, finished);
     if (pass.jobs.size > 0) queueRuns(tx, tx.canvas.id, pass.jobs);
     const changed = changedResults(pass).map((cell) => ({ id: cell.id, name: cell.spec.name, result: toResult(cell) }));
     if (changed.length > 0 || finished.length > 0) this.parts.report?.(tx, { changed, finished });
-    return tx.stamp();
+    return { version: tx.stamp(), at: tx.time };
   }
 
   private tell(canvasId: string, pass: Pass): void {

@@ -35,14 +35,10 @@ export function startWorker(core: Core): () => Promise<void> {
     [EVALUATE_TASK]: task<{ id: string }>((it, closing) => evaluate(it.id, closing)),
   };
 
-  // The queue listens for new jobs, so it must reach PostgreSQL past any pooler. Taking and finishing a job need not
-  // wait for the disk: a job that comes twice does nothing, and one that is lost is queued again.
+  // The queue listens for new jobs, so it must reach PostgreSQL past any pooler.
   const connections = new pg.Pool({ connectionString: db.directUrl, max: settings.concurrency + 2 });
   connections.on('error', (err) => log.debug({ err }, 'an idle connection of the queue failed'));
-  connections.on('connect', (client) => {
-    client.on('error', () => {});
-    client.query('SET synchronous_commit = off').catch(() => {});
-  });
+  connections.on('connect', (client) => client.on('error', () => {}));
   const logger = new Logger(() => (level, message) => {
     if (level === 'error' || level === 'warning')
       log.warn({ queue: message.split('\n')[0] }, 'the job queue reported a fault');

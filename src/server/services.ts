@@ -28,7 +28,7 @@ export async function createServices(
     const metrics = new Registry();
     const auth = keep(await createAuth({ db, settings, log }));
     const frames = keep(await createFrames({ ...settings, log }));
-    const sync = keep(await createSync({ db, log, metrics, hooks: () => engine.hooks }));
+    const sync = keep(await createSync({ db, auth, log, metrics, hooks: () => engine.hooks }));
     const kinds = createKinds({ db, frames, log, settings });
     Object.values(kinds).forEach(keep);
     const engine: Engine = keep(createEngine({ db, frames, kinds, sync, log, metrics, settings, worker }));

@@ -124,19 +124,19 @@ CREATE TABLE "evaluation" (
     "answer" TEXT,
     "attempts" INTEGER NOT NULL DEFAULT 0,
     "lease_until" TIMESTAMPTZ(3),
-    "created_at" TIMESTAMPTZ(3) NOT NULL DEFAULT CURRENT_TIMESTAMP,
+    "wanted_until" TIMESTAMPTZ(3) NOT NULL,
 
     CONSTRAINT "evaluation_pkey" PRIMARY KEY ("id")
 );
 
 -- CreateTable
 CREATE TABLE "watch" (
+    "id" TEXT NOT NULL,
     "canvas_id" TEXT NOT NULL,
     "node_id" TEXT NOT NULL,
-    "server_id" TEXT NOT NULL,
     "until" TIMESTAMPTZ(3) NOT NULL,
 
-    CONSTRAINT "watch_pkey" PRIMARY KEY ("canvas_id","node_id","server_id")
+    CONSTRAINT "watch_pkey" PRIMARY KEY ("id")
 );
 
 -- CreateTable
@@ -158,6 +158,7 @@ CREATE TABLE "canvas" (
     "settings_version" BIGINT NOT NULL DEFAULT 1,
     "horizon" BIGINT NOT NULL DEFAULT 0,
     "epoch" TEXT NOT NULL DEFAULT (gen_random_uuid())::text,
+    "node_count" INTEGER NOT NULL DEFAULT 0,
     "created_at" TIMESTAMPTZ(3) NOT NULL DEFAULT CURRENT_TIMESTAMP,
     "updated_at" TIMESTAMPTZ(3) NOT NULL DEFAULT CURRENT_TIMESTAMP,
 
@@ -312,6 +313,12 @@ CREATE INDEX "refresh_canvas_id_started_at_idx" ON "refresh"("canvas_id", "start
 
 -- CreateIndex
 CREATE UNIQUE INDEX "evaluation_key_key" ON "evaluation"("key");
+
+-- CreateIndex
+CREATE INDEX "evaluation_canvas_id_wanted_until_idx" ON "evaluation"("canvas_id", "wanted_until");
+
+-- CreateIndex
+CREATE INDEX "watch_canvas_id_idx" ON "watch"("canvas_id");
 
 -- CreateIndex
 CREATE INDEX "schedule_next_at_idx" ON "schedule"("next_at");
