@@ -4,9 +4,8 @@ import type { Rejection } from '../canvas/keys.js';
 import type { Sql, Transaction } from '../db/database.js';
 import { columns } from './columns.js';
 import { Draft } from './draft.js';
-import { saveDrafts } from './edit.js';
+import { type Editing, saveDrafts } from './edit.js';
 import { preload } from './node-rows.js';
-import type { EditHooks } from './sync.js';
 import type { CanvasTransaction } from './transaction.js';
 
 export interface PushedMutation {
@@ -141,10 +140,10 @@ async function applySlice(draft: Draft, ledger: Ledger, slice: Slice): Promise<T
 
 /** Applies the slices of the canvases that get locked, with one round trip to read and none to write. */
 export async function applyBatch(
+  editing: Editing,
   tx: Transaction,
   locked: Promise<CanvasTransaction[]>,
   batch: Batch,
-  hooks: EditHooks,
 ): Promise<Map<Slice, Tally | Refusal>> {
   const wanted = [...batch].map(([id, slices]) => [id, slices.flatMap((slice) => runnable(slice.mutations))] as const);
   const [canvases, ledger, preloaded] = await Promise.all([
@@ -156,7 +155,7 @@ export async function applyBatch(
   const outcomes = new Map<Slice, Tally | Refusal>();
   const edited: Draft[] = [];
   for (const canvas of canvases) {
-    const draft = new Draft(canvas, true, hooks, preloaded.get(canvas.canvas.id));
+    const draft = new Draft(canvas, true, editing.hooks(), preloaded.get(canvas.canvas.id));
     const tallies: Tally[] = [];
     for (const slice of batch.get(canvas.canvas.id) ?? []) {
       const outcome = await applySlice(draft, ledger, slice);
@@ -169,6 +168,6 @@ export async function applyBatch(
     }
   }
   ledger.write(tx);
-  await saveDrafts(tx, edited, hooks);
+  await saveDrafts(editing, tx, edited);
   return outcomes;
 }

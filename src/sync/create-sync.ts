@@ -14,6 +14,7 @@ import { createPresences, PRESENCE_CHANNEL } from './presence.js';
 import { mustParsePull } from './protocol.js';
 import { pull } from './pull.js';
 import { createPush } from './push.js';
+import { keepStatistics } from './statistics.js';
 import type { EditHooks, Sync } from './sync.js';
 import { versionedTransactions } from './transaction.js';
 
@@ -44,7 +45,8 @@ export async function createSync({ db, auth, log, metrics: registry, hooks }: Sy
   });
 
   const transactions = versionedTransactions(db, pokes.announce);
-  const editing = { db, transactions, hooks };
+  const statistics = keepStatistics(db, log);
+  const editing = { db, transactions, statistics, hooks };
   const groups = createGroups(db);
   const push = createPush(editing, auth, groups, metrics);
   const changes = createChanges(db, pokes);
@@ -76,7 +78,7 @@ export async function createSync({ db, auth, log, metrics: registry, hooks }: Sy
     },
     async close() {
       clearTimeout(timer);
-      await Promise.all([stopListening(), pokes.close(), presences.close(), collecting]);
+      await Promise.all([stopListening(), pokes.close(), presences.close(), statistics.drained(), collecting]);
     },
   };
 }

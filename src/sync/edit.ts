@@ -6,6 +6,7 @@ import { columns } from './columns.js';
 import { Draft } from './draft.js';
 import { writeRevisions } from './history.js';
 import { preload, readNodes, writeNodes } from './node-rows.js';
+import type { Statistics } from './statistics.js';
 import type { EditHooks, Mutation } from './sync.js';
 import type { Transactions } from './transaction.js';
 
@@ -13,6 +14,7 @@ import type { Transactions } from './transaction.js';
 export interface Editing {
   readonly db: Sql;
   readonly transactions: Transactions;
+  readonly statistics: Statistics;
   hooks(): EditHooks;
 }
 
@@ -59,7 +61,11 @@ function writeCanvases(tx: Transaction, drafts: readonly Draft[]): void {
 }
 
 /** Writes the drafts, in as many statements for many as for one, and has the engine write the dirt. */
-export async function saveDrafts(tx: Transaction, drafts: readonly Draft[], hooks: EditHooks): Promise<void> {
+export async function saveDrafts(
+  { hooks, statistics }: Editing,
+  tx: Transaction,
+  drafts: readonly Draft[],
+): Promise<void> {
   writeNodes(
     tx,
     drafts.flatMap(({ tx, changedNodes }) =>
@@ -71,7 +77,11 @@ export async function saveDrafts(tx: Transaction, drafts: readonly Draft[], hook
     drafts.flatMap((draft) => draft.revisions),
   );
   writeCanvases(tx, drafts);
-  await allFinished(drafts.map((draft) => hooks.invalidate(draft.tx, draft.edits)));
+  for (const { tx, nodeCount } of drafts) {
+    const added = nodeCount - tx.canvas.nodeCount;
+    if (added > 0) tx.onEnd((committed) => committed && statistics.nodesAdded(added));
+  }
+  await allFinished(drafts.map((draft) => hooks().invalidate(draft.tx, draft.edits)));
 }
 
 /** Unlike `Promise.all`, leaves nothing running that could still use the connection after the rollback. */
@@ -93,6 +103,6 @@ export async function mutate(
     const [canvases, preloaded] = await Promise.all([locked, preload(tx, [[canvasId, checked]])]);
     const drafts = canvases.map((canvas) => new Draft(canvas, false, hooks, preloaded.get(canvasId)));
     for (const draft of drafts) for (const mutation of checked) await draft.apply(userId, mutation);
-    await saveDrafts(tx, drafts, hooks);
+    await saveDrafts(editing, tx, drafts);
   });
 }

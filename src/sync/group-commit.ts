@@ -48,9 +48,10 @@ function answer(waiters: readonly Waiter[], outcomes: Outcomes): void {
  * The function returned resolves once the slice is durable.
  */
 export function groupCommit(
-  { transactions, hooks }: Editing,
+  editing: Editing,
   onCommit: (slices: number) => void,
 ): (canvasId: string, slice: Slice) => Promise<Tally> {
+  const { transactions } = editing;
   const queues = new Map<string, Waiter[]>();
   /** Canvases that have a queue, and nobody working on it. */
   const ready = new Set<string>();
@@ -104,7 +105,7 @@ export function groupCommit(
     const timer = setTimeout(leaveLane, LANE_MS);
     const batch = new Map(canvasIds.map((canvasId) => [canvasId, take(canvasId)]));
     const outcomes: Outcomes = await transactions
-      .withFree(canvasIds, (tx, locked) => applyBatch(tx, locked, batch, hooks()))
+      .withFree(canvasIds, (tx, locked) => applyBatch(editing, tx, locked, batch))
       .catch(() => new Map());
     clearTimeout(timer);
     leaveLane();
@@ -130,7 +131,7 @@ export function groupCommit(
         gotLock = true;
         return canvases;
       });
-      return applyBatch(tx, noted, new Map([[canvasId, waiters]]), hooks());
+      return applyBatch(editing, tx, noted, new Map([[canvasId, waiters]]));
     };
     try {
       const outcomes = await transactions.withOne(canvasId, work);

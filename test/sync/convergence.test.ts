@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import { pino } from 'pino';
 import { expect, onTestFinished, test } from 'vitest';
-import { useEmbeddedPostgres } from '../../src/db/embedded.js';
+import { joinEmbeddedPostgres } from '../../src/db/embedded.js';
 import { createTestFolder } from '../support/folder.js';
 import { spawnMillpond } from '../support/process.js';
 import { runSql } from '../support/sql.js';
@@ -84,7 +84,7 @@ test('clients converge through lost, doubled and late requests, killed servers a
   timeout: 120_000 * (rounds + 1),
 }, async () => {
   const folder = createTestFolder();
-  const postgres = await useEmbeddedPostgres(folder, pino({ level: 'silent' }));
+  const postgres = await joinEmbeddedPostgres(folder, pino({ level: 'silent' }));
   onTestFinished(() => postgres.release());
   const db = { query: (text, values) => runSql(postgres.url, text, values) };
   const env = { DATABASE_URL: postgres.url, MILLPOND_DATA_DIR: createTestFolder() };
