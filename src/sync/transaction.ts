@@ -11,7 +11,6 @@ export interface CanvasRow {
   /** When that version was committed, in milliseconds since 1970. */
   readonly changedAt: number;
   readonly horizon: number;
-  readonly epoch: string;
   readonly nodeCount: number;
 }
 
@@ -49,7 +48,7 @@ export const noSuchCanvas = (id: string): Refusal => new Refusal('NOT_FOUND', `T
 const BEGIN = "BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL idle_in_transaction_session_timeout = '10s'";
 
 const SELECT_CANVAS = `
-  SELECT id, title, refresh_mode AS "refreshMode", version, ${CHANGED_AT} AS "changedAt", horizon, epoch,
+  SELECT id, title, refresh_mode AS "refreshMode", version, ${CHANGED_AT} AS "changedAt", horizon,
     node_count AS "nodeCount"
   FROM canvas`;
 
