@@ -53,6 +53,7 @@ class Subscriber<T> implements AsyncIterableIterator<T> {
     this.seen = latest;
     if (this.error) waiting.reject(this.error);
     else waiting.resolve(latest && !this.ended ? { done: false, value: latest.value } : DONE);
+    this.error = undefined;
   }
 
   end(error?: unknown): void {

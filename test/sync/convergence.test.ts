@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
@@ -17,6 +18,9 @@ const CLIENTS = 8;
 /** A round is this many edits, with one killed server and one crash of PostgreSQL among them. */
 const EDITS_IN_ROUND = 900;
 const NAMES = ['sales', 'costs', 'rate', 'notes'];
+
+// Replicache listens to one signal for each of its waits, and Node warns of more than ten.
+setMaxListeners(0);
 
 /** What a mutation leaves in history if it is applied. Each is told from every other by its description or its node. */
 const witness = (action, { id, description }) => (action === 'UPDATED' ? `UPDATED ${description}` : `${action} ${id}`);

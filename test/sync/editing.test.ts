@@ -108,6 +108,28 @@ describe('a rename', () => {
   });
 });
 
+describe.each(['SQL', 'DATA', 'PYTHON', 'CHART', 'TEXT'])('%s code that cannot be read', (kind) => {
+  test('is kept, and fails neither its push nor a rename', async () => {
+    const codes = [
+      'from a\0 $a {{ a\0 }}',
+      'from "a\ud800" {{ a\ud800 }}',
+      '{"data": {"name": "a\\u0000"}}',
+      `select ${'('.repeat(50_000)}a${')'.repeat(50_000)}`,
+      `${'{"layer": ['.repeat(20_000)}{"data": {"name": "a"}}${']}'.repeat(20_000)}`,
+      `${'a + '.repeat(20_000)}a`,
+    ];
+    const { first } = await editors(
+      input('a'),
+      ...codes.map((code, i) => ({ id: `n${i}`, name: `n${i}`, kind, code })),
+    );
+    await first.pull();
+    expect(codes.map((_, i) => first.state[`node/n${i}`].code)).toEqual(codes);
+    await first.push('updateNode', { id: 'a', name: 'b "c"' });
+    await first.pull();
+    expect(first.rejections).toEqual([]);
+  });
+});
+
 describe('history', () => {
   test('says who changed what and when, in pages, and leaves out drags', async () => {
     const started = Date.now();

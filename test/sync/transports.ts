@@ -31,8 +31,10 @@ async function* serverEvents(request: Promise<Response>) {
 export async function* subscribeOverSse(user, query, variables) {
   const headers = { ...JSON_BODY, accept: 'text/event-stream' };
   const body = JSON.stringify({ query, variables });
-  for await (const event of serverEvents(user.fetch('/graphql', { method: 'POST', headers, body }))) {
+  const events = serverEvents(user.fetch('/graphql', { method: 'POST', headers, body }));
+  for await (const event of events) {
     const { data, errors } = JSON.parse(event);
+    if (errors && !(await events.next()).done) throw new Error('The stream went on after an error.');
     if (errors) throw Object.assign(new Error(errors[0].message), { code: errors[0].extensions?.code });
     yield data;
   }
