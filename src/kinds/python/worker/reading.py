@@ -1,0 +1,118 @@
+"""From a parent's Parquet file to a DataFrame, in types that everyday pandas code works with and that lose nothing."""
+
+import re
+import uuid
+from typing import BinaryIO, NamedTuple
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyarrow.parquet as pq
+
+# pandas has NaN for both NULL and NaN. A stored NaN is marked in its spare bits, which copies keep.
+STORED_NAN = {np.dtype("float64"): np.uint64(0x7FF8_0000_0000_0A11), np.dtype("float32"): np.uint32(0x7FC0_0A11)}
+# A double tells apart all decimals of this many digits.
+FLOAT_DIGITS = 15
+NULLABLE = {pa.int64(): pd.Int64Dtype(), pa.uint64(): pd.UInt64Dtype(), pa.bool_(): pd.BooleanDtype()}
+# Types that the code sees just as they are stored, and that need no help to get back.
+PLAIN = {"BIGINT", "UBIGINT", "BOOLEAN", "DOUBLE", "FLOAT", "VARCHAR", "BLOB", "TIMESTAMP", "TIMESTAMP WITH TIME ZONE"}
+INTERVAL = re.compile(
+    r"(?:(-?\d+) years? ?)?(?:(-?\d+) months? ?)?(?:(-?\d+) days? ?)?(?:(-?)(\d+):(\d+):(\d+)(?:\.(\d+))?)?"
+)
+DAY = 86_400_000_000
+# Past this, pandas warns about a frame whose columns are not packed together.
+MAX_LOOSE_COLUMNS = 50
+
+
+class Origin(NamedTuple):
+    """A parent's column whose type had to change for pandas."""
+
+    parent: str
+    name: str
+    type: str
+    stored: pa.ChunkedArray
+    # What the code was given. None means Python objects, which it may have changed in place since.
+    shown: pa.ChunkedArray | None
+
+
+def parse_interval(text: str) -> tuple[int, int, int]:
+    """Months, days and microseconds."""
+    years, months, days, sign, hours, minutes, seconds, fraction = INTERVAL.fullmatch(text).groups("0")
+    time = ((int(hours) * 60 + int(minutes)) * 60 + int(seconds)) * 1_000_000 + int(fraction.ljust(6, "0"))
+    return int(years) * 12 + int(months), int(days), -time if sign == "-" else time
+
+
+def to_objects(stored: pa.ChunkedArray, type_name: str) -> list:
+    if type_name == "INTERVAL":
+        parts = (text and parse_interval(text) for text in stored.to_pylist())
+        return [each and pd.DateOffset(months=each[0], days=each[1], microseconds=each[2]) for each in parts]
+    values = stored.to_pylist(maps_as_pydicts="lossy") if "MAP(" in type_name else stored.to_pylist()
+    if type_name in ("HUGEINT", "UHUGEINT", "BIGNUM"):
+        return [None if value is None else int(value) for value in values]
+    if type_name == "UUID":
+        return [value and str(uuid.UUID(bytes=value) if isinstance(value, bytes) else value) for value in values]
+    return values
+
+
+def decimals_as_floats(stored: pa.ChunkedArray) -> pa.ChunkedArray | None:
+    """Arrow's own cast can miss the nearest double. Dividing two exact doubles cannot."""
+    kind = stored.type
+    extremes = (each.as_py() for each in pc.min_max(stored).values() if each.is_valid)
+    if kind.bit_width != 128 or kind.scale > 22 or any(abs(x).scaleb(kind.scale) >= 10**FLOAT_DIGITS for x in extremes):
+        return None
+    units = pa.chunked_array([chunk.view(pa.decimal128(38, 0)) for chunk in stored.chunks], pa.decimal128(38, 0))
+    return pc.divide(units.cast(pa.int64()).cast(pa.float64()), float(10**kind.scale))
+
+
+def to_everyday(stored: pa.ChunkedArray, type_name: str) -> pa.ChunkedArray | None:
+    """The column in a type that pandas computes with, or None if only Python objects can hold it."""
+    kind = stored.type
+    if type_name in ("HUGEINT", "UHUGEINT", "BIGNUM") or (pa.types.is_integer(kind) and kind != pa.uint64()):
+        try:
+            return stored.cast(pa.int64())  # NumPy's narrow integers overflow in silence.
+        except pa.ArrowInvalid:
+            return None
+    if pa.types.is_decimal(kind):
+        return decimals_as_floats(stored)
+    if pa.types.is_date(kind):
+        return stored.cast(pa.timestamp("s"))
+    if type_name == "INTERVAL":
+        parts = [text and parse_interval(text) for text in stored.to_pylist()]
+        if any(each and (each[0] or abs(each[1] * DAY + each[2]) >= 2**63) for each in parts):
+            return None
+        return pa.chunked_array([[each and each[1] * DAY + each[2] for each in parts]], pa.duration("us"))
+    if type_name == "JSON":
+        return stored.cast(pa.string())
+    return None if pa.types.is_nested(kind) or pa.types.is_time(kind) or type_name == "UUID" else stored
+
+
+def to_series(column: pa.ChunkedArray) -> pd.Series:
+    if column.null_count and column.type in NULLABLE:
+        return column.to_pandas(types_mapper=NULLABLE.get).copy()
+    if pa.types.is_floating(column.type) or pa.types.is_integer(column.type):
+        # Arrow lends its memory read-only where it can, and the code may assign to its frame.
+        values = np.require(column.to_numpy(), requirements="W")
+        if pa.types.is_floating(column.type) and pc.any(is_nan := pc.is_nan(column)).as_py():
+            mark = STORED_NAN[values.dtype]
+            values.view(mark.dtype)[is_nan.fill_null(False).to_numpy()] = mark
+        return pd.Series(values, copy=False)
+    return column.to_pandas().copy()
+
+
+def read_frame(
+    source: str | BinaryIO, parent: str, types: list[str], threads: bool = True
+) -> tuple[pd.DataFrame, list[Origin]]:
+    table = pq.ParquetFile(source, pre_buffer=False).read(use_threads=threads)
+    columns: dict[str, pd.Series] = {}
+    origins: list[Origin] = []
+    for name, stored, type_name in zip(table.column_names, table.columns, types, strict=True):
+        shown = to_everyday(stored, type_name)
+        try:
+            series = pd.Series(to_objects(stored, type_name), dtype=object) if shown is None else to_series(shown)
+        except (ValueError, OverflowError):  # Python has no object for a value such as the year 10000 in a list.
+            series, shown = stored.to_pandas(types_mapper=pd.ArrowDtype), stored
+        columns[name] = series
+        if type_name not in PLAIN:
+            origins.append(Origin(parent, name, type_name, stored, shown))
+    return pd.DataFrame(columns, copy=len(columns) > MAX_LOOSE_COLUMNS), origins
