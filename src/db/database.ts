@@ -35,6 +35,14 @@ const types: pg.CustomTypesConfig = {
   getTypeParser: (oid, format) => (oid === pg.types.builtins.INT8 ? Number : pg.types.getTypeParser(oid, format)),
 };
 
+/** Statements sent in one tick leave in one packet. pg would make a system call for each. */
+function gatherWrites(client: pg.PoolClient): void {
+  const { stream } = (client as unknown as pg.Client).connection;
+  if (stream.writableCorked) return;
+  stream.cork();
+  process.nextTick(() => stream.uncork());
+}
+
 export function openDatabase({ url, listenUrl, poolSize, log }: DatabaseOptions): Database {
   // Pipelining lets a transaction's writes and its COMMIT share one round trip, which shortens every lock.
   const pool = new pg.Pool({ connectionString: url, max: poolSize, pipeline: true, connectionTimeoutMillis: 30_000 });
@@ -65,6 +73,7 @@ export function openDatabase({ url, listenUrl, poolSize, log }: DatabaseOptions)
     let failure: unknown;
     let broken = false;
     const write: Transaction['write'] = (text, values) => {
+      gatherWrites(client);
       run(client, text, values).catch((error) => {
         failure ??= error;
       });

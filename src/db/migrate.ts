@@ -23,23 +23,25 @@ const HISTORY = `
     applied_steps_count integer NOT NULL DEFAULT 0
   )`;
 
-async function pendingMigrations(client: pg.PoolClient): Promise<string[]> {
+const newer = (name: string): SetupError =>
+  new SetupError(`The database is newer than this Millpond: it has the migration ${name}. Upgrade Millpond.`);
+
+async function pendingMigrations(client: pg.PoolClient, through: string | undefined): Promise<string[]> {
   const known = readdirSync(FOLDER, { withFileTypes: true })
     .filter((entry) => entry.isDirectory())
     .map((entry) => entry.name)
     .sort();
+  if (through !== undefined && !known.includes(through)) throw newer(through);
   await client.query(HISTORY);
   const { rows } = await client.query<{ name: string; finished: boolean }>(
     'SELECT migration_name AS name, finished_at IS NOT NULL AS finished FROM _prisma_migrations WHERE rolled_back_at IS NULL',
   );
   for (const { name, finished } of rows) {
-    if (!known.includes(name)) {
-      throw new SetupError(`The database is newer than this Millpond: it has the migration ${name}. Upgrade Millpond.`);
-    }
+    if (!known.includes(name)) throw newer(name);
     if (!finished)
       throw new SetupError(`The migration ${name} was left half done. Mend it with "prisma migrate resolve".`);
   }
-  return known.filter((name) => !rows.some((row) => row.name === name));
+  return known.filter((name) => name <= (through ?? name) && !rows.some((row) => row.name === name));
 }
 
 async function apply(client: pg.PoolClient, name: string): Promise<void> {
@@ -56,8 +58,11 @@ async function apply(client: pg.PoolClient, name: string): Promise<void> {
   await client.query('COMMIT');
 }
 
-/** Brings Millpond's tables and the job queue's up to date. Any number of processes may call it at once. */
-export async function migrate(url: string, log: Logger): Promise<void> {
+/**
+ * Brings Millpond's tables and the job queue's up to date, or only as far as the migration `through`.
+ * Any number of processes may call it at once.
+ */
+export async function migrate(url: string, log: Logger, through?: string): Promise<void> {
   const pool = new pg.Pool({ connectionString: url, max: 3, connectionTimeoutMillis: 30_000 });
   pool.on('error', () => {});
   pool.on('connect', (client) => client.on('error', () => {}));
@@ -71,7 +76,7 @@ export async function migrate(url: string, log: Logger): Promise<void> {
     // The lock lives in a transaction of its own, which ends with its connection and also holds through a pooler.
     await (await connect()).query(`BEGIN; SELECT pg_advisory_xact_lock(${LOCK})`);
     const client = await connect();
-    for (const name of await pendingMigrations(client)) {
+    for (const name of await pendingMigrations(client, through)) {
       await apply(client, name);
       log.debug({ migration: name }, 'migrated');
     }

@@ -23,7 +23,7 @@ export function presentError(error: unknown, log: Logger): GraphQLError {
     new GraphQLError(message, {
       source: located?.source,
       positions: located?.positions,
-      path: located?.path?.length ? located.path : undefined,
+      path: located?.path,
       extensions: { ...located?.extensions, ...extensions },
     });
 

@@ -1,36 +1,87 @@
 import {
   defaultFieldResolver,
   type GraphQLField,
+  type GraphQLResolveInfo,
   type GraphQLSchema,
   getNamedType,
   isIntrospectionType,
   isLeafType,
   isObjectType,
+  Kind,
+  type SelectionSetNode,
 } from 'graphql';
+import type { Frame } from '../frames/frames.js';
+import type { Meter } from './meter.js';
 import type { OperationContext } from './operation-context.js';
+import type { NodeView } from './refs.js';
 
 type Field = GraphQLField<unknown, OperationContext>;
 
-/** A field that leads to objects usually waits for a loader, and holds about ten times a plain field's memory. */
-const OBJECT_FIELD_COST = 10;
-const MAX_PAGE_COST = 10_000;
+// Costs follow the memory held, in plain fields. A field of objects usually waits for a loader.
+const LOAD_COST = 10;
+const LIST_ITEM_COST = 3;
 
-function addMeter(field: Field): void {
+function pageCost({ frame }: { frame: Frame }, { limit }: { limit?: number | null }): number {
+  // A page past the limit on rows is refused by that name, and so is not charged in full.
+  const rows = Math.max(0, Math.min(limit ?? 100, frame.rowCount, 10_000));
+  return rows * Math.min(Math.ceil(frame.columns.length / 4), 100);
+}
+
+/** What is paid before a resolver starts, where waiting for its answer would be too late. */
+const ADVANCES: Record<string, (source: never, args: never) => number> = {
+  'CanvasNode.parents': ({ result }: NodeView) => result.parents.length * LOAD_COST,
+  'Dataframe.rows': pageCost,
+};
+
+const costs = new WeakMap<SelectionSetNode, number>();
+
+/** What one object's own fields cost. Validation has ruled out cycles of fragments. */
+function costOf(set: SelectionSetNode | undefined, info: GraphQLResolveInfo): number {
+  if (!set) return 0;
+  let cost = costs.get(set);
+  if (cost === undefined) {
+    cost = 0;
+    for (const node of set.selections) {
+      if (node.kind === Kind.FIELD) cost += node.selectionSet ? 1 + LOAD_COST : 1;
+      else
+        cost += costOf(
+          (node.kind === Kind.INLINE_FRAGMENT ? node : info.fragments[node.name.value])?.selectionSet,
+          info,
+        );
+    }
+    costs.set(set, cost);
+  }
+  return cost;
+}
+
+/** Throwing instead would make an error for every field still to come. An execution that waits for ever is collected. */
+const halt = (): Promise<never> => new Promise(() => {});
+
+/** Objects pay for their fields before any of those is resolved, so no work starts that the limit does not cover. */
+function addMeter(field: Field, coordinate: string): void {
   const resolve = field.resolve ?? defaultFieldResolver;
   const isLeaf = isLeafType(getNamedType(field.type));
+  const advance = ADVANCES[coordinate];
+
+  function pay(value: unknown, meter: Meter, info: GraphQLResolveInfo): unknown {
+    if (isLeaf) meter.weigh(value, String(info.path.key));
+    else if (value) {
+      const cost = info.fieldNodes.reduce((sum, node) => sum + costOf(node.selectionSet, info), 0);
+      meter.spend(Array.isArray(value) ? value.length * (LIST_ITEM_COST + cost) : cost);
+    }
+    return value;
+  }
 
   field.resolve = (source, args, context, info) => {
     const { meter } = context;
-    // A page is paid for before it is read, so that a thousand of them are never asked for at once.
-    const page = typeof args.limit === 'number' ? Math.min(Math.max(args.limit, 0), MAX_PAGE_COST) : 0;
-    meter.spend((isLeaf ? 1 : OBJECT_FIELD_COST) + page, String(info.path.key).length + 4);
-    const settle = (value: unknown): unknown => {
-      if (isLeaf) meter.weigh(value);
-      else meter.spend(Array.isArray(value) ? value.length : 0);
-      return value;
-    };
+    if (advance) meter.spend(advance(source as never, args as never));
+    if (meter.refusal) return halt();
     const result = resolve(source, args, context, info);
-    return result instanceof Promise ? result.then(settle) : settle(result);
+    const proceed = (value: unknown): unknown => (meter.refusal ? halt() : value);
+    if (!(result instanceof Promise)) return proceed(pay(result, meter, info));
+    if (isLeaf) meter.spend(LOAD_COST);
+    // Two steps, so that all the lists of one batch have paid before the first is worked through.
+    return result.then((value) => pay(value, meter, info)).then(proceed);
   };
 }
 
@@ -56,7 +107,7 @@ export function instrument(schema: GraphQLSchema): void {
     if (!isObjectType(type) || isIntrospectionType(type)) continue;
     for (const field of Object.values(type.getFields())) {
       if (type === schema.getMutationType()) addFreshLoaders(field);
-      addMeter(field);
+      addMeter(field, `${type.name}.${field.name}`);
     }
   }
 }

@@ -8,7 +8,6 @@ export const LIMITS = {
   depth: 20,
   aliases: 1000,
   aliasLength: 128,
-  typenames: 4,
   fields: 20_000,
   repeats: 100_000,
   cost: 3_000_000,
@@ -21,3 +20,10 @@ export const tooCostly = (): Refusal =>
   overLimit(
     `The query is over the limit on cost, ${LIMITS.cost}. Nested lists multiply: ask for each node's parents once, and join them by id.`,
   );
+
+/** Past a limit that is not about the request itself, so that the same request may succeed later. */
+export class TooBusy extends Refusal {
+  constructor(message: string) {
+    super('LIMIT_EXCEEDED', message);
+  }
+}

@@ -112,12 +112,7 @@ export function measureDocument(schema: GraphQLSchema, document: DocumentNode): 
     if (depth > LIMITS.depth) throw overLimit(`The query is over the limit on depth, ${LIMITS.depth}.`);
     const assumed = type && isIntrospectionType(type) ? ASSUMED_INTROSPECTION_LENGTH : ASSUMED_LENGTH;
     let cost = 0;
-    const groups = collect(sets);
-    // `__typename` has no resolver for the meter to count, so it must not be multiplied inside a list.
-    if (depth > 1 && groups.filter(([node]) => node?.name.value === '__typename').length > LIMITS.typenames) {
-      throw overLimit(`The query is over the limit on aliases of __typename, ${LIMITS.typenames} for each object.`);
-    }
-    for (const group of groups) {
+    for (const group of collect(sets)) {
       const field = findField(type, group[0]?.name.value ?? '');
       const below = group.flatMap((node) => node.selectionSet ?? []);
       const each = estimate(below, getNamedType(field?.type), depth + 1);

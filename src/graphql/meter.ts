@@ -1,4 +1,3 @@
-import { GraphQLError } from 'graphql';
 import type { Refusal } from '../canvas/errors.js';
 import { LIMITS, overLimit, tooCostly } from './limits.js';
 
@@ -22,31 +21,31 @@ function sizeOf(value: unknown): number {
 
 /** Counts what one execution really costs, since how far lists multiply depends on the canvas. */
 export class Meter {
-  /** Set once a limit is passed. Every field still to come throws this one error, which is cheap. */
-  failure: GraphQLError | undefined;
+  /** Set once a limit is passed. */
+  refusal: Refusal | undefined;
   private cost = 0;
   private bytes = 0;
 
-  spend(cost: number, bytes = 0): void {
+  constructor(private readonly onRefusal: (refusal: Refusal) => void) {}
+
+  spend(cost: number): void {
     this.cost += cost;
-    this.bytes += bytes;
-    if (this.cost > LIMITS.cost) this.fail(tooCostly);
+    if (this.cost > LIMITS.cost && !this.refusal) this.refuse(tooCostly());
+  }
+
+  /** Counts a scalar, or a list of them, under its key in the answer. */
+  weigh(value: unknown, key: string): void {
+    if (this.refusal) return;
+    this.bytes +=
+      key.length + (typeof value === 'object' ? sizeOf(value) : typeof value === 'string' ? value.length + 6 : 9);
     if (this.bytes > LIMITS.answerBytes) {
-      this.fail(() =>
-        overLimit(
-          `The answer is over the limit on answer size, ${LIMITS.answerBytes / 2 ** 20} MiB. Ask for less at a time.`,
-        ),
-      );
+      const mebibytes = LIMITS.answerBytes / 2 ** 20;
+      this.refuse(overLimit(`The answer is over the limit on answer size, ${mebibytes} MiB. Ask for less at a time.`));
     }
   }
 
-  weigh(value: unknown): void {
-    this.spend(0, typeof value === 'string' ? value.length : typeof value === 'object' ? sizeOf(value) : 0);
-  }
-
-  private fail(reason: () => Refusal): never {
-    // An error that already has a path is passed up as it is, instead of being wrapped for each field.
-    this.failure ??= new GraphQLError('Over a limit.', { originalError: reason(), path: [] });
-    throw this.failure;
+  private refuse(refusal: Refusal): void {
+    this.refusal = refusal;
+    this.onRefusal(refusal);
   }
 }

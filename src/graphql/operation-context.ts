@@ -3,7 +3,7 @@ import type { Role } from '../canvas/canvas.js';
 import { Refusal } from '../canvas/errors.js';
 import type { Context, Services } from './context.js';
 import { createLoaders, type Loaders } from './loaders.js';
-import { Meter } from './meter.js';
+import type { Meter } from './meter.js';
 import type { OpenStream, Streams } from './streams.js';
 
 /** What a transport knows of one request. */
@@ -14,7 +14,8 @@ export interface Visit {
 }
 
 export class OperationContext implements Context {
-  meter = new Meter();
+  /** Set before each execution, of which a subscription has one for each event. */
+  meter!: Meter;
   private current: Loaders | undefined;
 
   constructor(

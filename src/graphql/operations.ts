@@ -54,7 +54,6 @@ export class Operations {
 
     const answer = (event: unknown): Promise<ExecutionResult> => {
       if (shared?.newest && shared.newest.event === event) return shared.newest.answer;
-      context.meter = new Meter();
       context.forget();
       // An idle subscriber should not hold on to what its last event read.
       const result = this.run(request, context, event).finally(() => context.forget());
@@ -88,14 +87,21 @@ export class Operations {
     return { schema: this.schema, document, operationName, variableValues, contextValue };
   }
 
-  private async run(request: Request, context: OperationContext, rootValue?: unknown): Promise<ExecutionResult> {
-    return this.present(await execute({ ...this.argumentsOf(request, context), rootValue }), context);
+  private run(request: Request, context: OperationContext, rootValue?: unknown): Promise<ExecutionResult> {
+    return new Promise<ExecutionResult>((resolve, reject) => {
+      context.meter = new Meter((refusal) =>
+        resolve({ data: null, errors: [presentError(refusal, this.services.log)] }),
+      );
+      Promise.resolve(execute({ ...this.argumentsOf(request, context), rootValue })).then(resolve, reject);
+    }).then((result) => this.present(result, context));
   }
 
-  private present(result: ExecutionResult, { meter, signal }: OperationContext): ExecutionResult {
+  private present(result: ExecutionResult, context: OperationContext): ExecutionResult {
     if (!result.errors) return result;
-    const { log } = this.services;
-    if (meter.failure) return { data: null, errors: [presentError(meter.failure, log)] };
+    const {
+      signal,
+      services: { log },
+    } = context;
     // Work that was given up because the caller left is no fault, and nobody reads this answer.
     const errors = signal.aborted
       ? result.errors.filter((error) => error.originalError?.name !== 'AbortError')

@@ -1,7 +1,7 @@
 import { Gauge } from 'prom-client';
 import type { Caller } from '../auth/auth.js';
 import type { Services } from './context.js';
-import { overLimit } from './limits.js';
+import { TooBusy } from './limits.js';
 
 export type OpenStream<T> = (signal: AbortSignal, caller: Caller) => AsyncIterable<T>;
 
@@ -55,21 +55,24 @@ export class Streams {
     }
 
     return {
-      next: () =>
-        new Promise<IteratorResult<T>>((resolve, reject) => {
-          interrupt = () => (loss ? reject(loss) : resolve(DONE));
-          if (!source || signal.aborted) return interrupt();
-          source.next().then(
-            (step) => {
-              resolve(step);
-              if (step.done) life.abort();
-            },
-            (error) => {
-              reject(error);
-              life.abort();
-            },
-          );
-        }),
+      async next() {
+        try {
+          const step = await new Promise<IteratorResult<T>>((resolve, reject) => {
+            interrupt = () => resolve(DONE);
+            if (source && !signal.aborted) source.next().then(resolve, reject);
+            else interrupt();
+          });
+          if (loss) throw loss;
+          if (step.done) life.abort();
+          return step;
+        } catch (error) {
+          // Thrown once only: Yoga goes on reading after an error, until it is told that the stream is done.
+          life.abort();
+          const reason = loss ?? error;
+          loss = undefined;
+          throw reason;
+        }
+      },
       async return() {
         life.abort();
         return DONE;
@@ -83,7 +86,7 @@ export class Streams {
   private count(userId: string, change: 1 | -1): void {
     const count = (this.counts.get(userId) ?? 0) + change;
     if (count > this.maxForUser) {
-      throw overLimit(
+      throw new TooBusy(
         `You are at the limit of ${this.maxForUser} subscriptions (MILLPOND_MAX_SUBSCRIPTIONS). End one first.`,
       );
     }

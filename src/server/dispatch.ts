@@ -1,5 +1,5 @@
 import { Refusal } from '../canvas/errors.js';
-import { HttpRefusal, type HttpVisit, readJson, sendJson } from './exchange.js';
+import { type HttpVisit, readJson, sendJson } from './exchange.js';
 import type { Gateway } from './gateway.js';
 import type { CanvasRoute } from './route.js';
 
@@ -34,7 +34,7 @@ export function createDispatcher(
       if (matches.length === 0) throw new Refusal('NOT_FOUND', 'There is no such route.');
       const allowed = matches.map(({ route }) => route.method).join(', ');
       response.setHeader('allow', allowed);
-      throw new HttpRefusal(405, 'BAD_INPUT', `This route takes ${allowed}.`);
+      return sendJson(response, 405, { error: { code: 'BAD_INPUT', message: `This route takes ${allowed}.` } });
     }
 
     const caller = await rateLimit.admit(visit.authorization, request.socket.remoteAddress);

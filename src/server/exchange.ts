@@ -2,19 +2,8 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Logger } from 'pino';
 import { type ErrorCode, Refusal } from '../canvas/errors.js';
 import { maskFault } from '../graphql/errors.js';
-import { LIMITS, overLimit } from '../graphql/limits.js';
+import { LIMITS, overLimit, TooBusy } from '../graphql/limits.js';
 import type { Visit } from '../graphql/operation-context.js';
-
-/** A refusal whose status says more than its code does. */
-export class HttpRefusal extends Refusal {
-  constructor(
-    readonly status: number,
-    code: ErrorCode,
-    message: string,
-  ) {
-    super(code, message);
-  }
-}
 
 const STATUSES: Record<ErrorCode, number> = {
   UNAUTHENTICATED: 401,
@@ -27,8 +16,7 @@ const STATUSES: Record<ErrorCode, number> = {
   VersionNotSupported: 409,
 };
 
-const statusOf = (refusal: Refusal): number =>
-  refusal instanceof HttpRefusal ? refusal.status : STATUSES[refusal.code];
+export const statusOf = (refusal: Refusal): number => (refusal instanceof TooBusy ? 429 : STATUSES[refusal.code]);
 
 /** One HTTP request, from its headers until its response closes. */
 export class HttpVisit implements Visit {
@@ -101,10 +89,11 @@ function discardBody(request: IncomingMessage): void {
 export const bodyTooLarge = (): Refusal =>
   overLimit(`The request is over the limit on body size, ${LIMITS.bodyBytes / 2 ** 20} MiB.`);
 
-function readBody(request: IncomingMessage): Promise<Buffer> {
+export function readBody(request: IncomingMessage): Promise<Buffer> {
   return new Promise((resolve, reject) => {
     if (Number(request.headers['content-length']) > LIMITS.bodyBytes) return reject(bodyTooLarge());
-    if (request.destroyed) return reject(new Error('The connection closed before the body was read.'));
+    const cut = (): void => reject(new Refusal('BAD_INPUT', 'The connection closed before the body ended.'));
+    if (request.destroyed) return cut();
     const chunks: Buffer[] = [];
     let size = 0;
     request.on('data', (chunk: Buffer) => {
@@ -113,7 +102,7 @@ function readBody(request: IncomingMessage): Promise<Buffer> {
       else if (chunks.splice(0).length > 0) reject(bodyTooLarge());
     });
     request.on('end', () => resolve(Buffer.concat(chunks)));
-    request.on('error', reject);
+    request.on('error', cut);
   });
 }
 

@@ -2,8 +2,8 @@ import { type DocumentNode, type ExecutionArgs, type ExecutionResult, GraphQLErr
 import { createYoga, type Plugin } from 'graphql-yoga';
 import { Refusal } from '../canvas/errors.js';
 import { presentError } from '../graphql/errors.js';
-import { LIMITS } from '../graphql/limits.js';
-import { bodyTooLarge, type HttpVisit, sendError } from './exchange.js';
+
+import { type HttpVisit, readBody, sendError, statusOf } from './exchange.js';
 import type { Gateway } from './gateway.js';
 
 type ServerContext = { visit: HttpVisit };
@@ -41,6 +41,14 @@ export function createGraphqlHandler({
   }
 
   const plugin: Plugin<ServerContext> = {
+    // Yoga's own limit leaves a request of undeclared length unanswered, so bodies are read as the routes read them.
+    onRequestParse({ request: { url, method, headers }, requestParser, setRequestParser, serverContext, fetchAPI }) {
+      if (!requestParser || method !== 'POST') return;
+      setRequestParser(async () => {
+        const body = (await readBody((serverContext as unknown as ServerContext).visit.request)).toString();
+        return requestParser(new fetchAPI.Request(url, { method, headers, body }));
+      });
+    },
     onParse: ({ setParseFn }) => setParseFn(parse),
     onValidate: ({ setValidationFn }) =>
       setValidationFn((_schema, document) => documents.validate(document).map((error) => presentError(error, log))),
@@ -52,11 +60,12 @@ export function createGraphqlHandler({
   function maskError(error: unknown): Error {
     const refuse = (originalError: Refusal, http: object): Error =>
       presentError(new GraphQLError('', { originalError, extensions: { http } }), log);
+    if (error instanceof Refusal) return refuse(error, { status: statusOf(error) });
     if (error instanceof SyntaxError) {
       return refuse(new Refusal('BAD_INPUT', `A parameter is not JSON: ${error.message}`), { status: 400 });
     }
     const { code, http } = error instanceof GraphQLError ? error.extensions : ({} as GraphQLError['extensions']);
-    if (code === 'REQUEST_ENTITY_TOO_LARGE') return refuse(bodyTooLarge(), { status: 413 });
+
     if (code !== 'BAD_REQUEST' && code !== 'OPERATION_RESOLUTION_FAILURE') return presentError(error, log);
     // Without `spec: false`, Yoga would answer 200 to a body that is not JSON.
     return refuse(new Refusal('BAD_INPUT', (error as Error).message), { ...http, spec: false });
@@ -66,7 +75,7 @@ export function createGraphqlHandler({
     schema: operations.schema,
     plugins: [plugin],
     maskedErrors: { maskError },
-    maxRequestBodySize: LIMITS.bodyBytes,
+    maxRequestBodySize: false,
     parserAndValidationCache: false,
     graphiql: { title: 'Millpond', subscriptionsProtocol: 'SSE', shouldPersistHeaders: false },
     // The whole editor is in this module, so it is loaded only when someone opens the page.

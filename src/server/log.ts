@@ -33,3 +33,11 @@ export function createLog(level: string): Logger {
     process.stderr,
   );
 }
+
+/** Makes log lines of what Node would print as plain text, or end the process for. */
+export function logStrays(level: string): void {
+  const log = createLog(level);
+  process.removeAllListeners('warning').on('warning', (err) => log.warn({ err }, 'Node gave a warning'));
+  // When one item of a list fails, graphql-js abandons the others' promises, and one of those may yet be rejected.
+  process.on('unhandledRejection', (err) => log.error({ err }, 'a promise was rejected unseen'));
+}

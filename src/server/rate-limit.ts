@@ -1,6 +1,6 @@
 import { LRUCache } from 'lru-cache';
 import type { Auth, Caller } from '../auth/auth.js';
-import { HttpRefusal } from './exchange.js';
+import { TooBusy } from '../graphql/limits.js';
 
 const BURST_SECONDS = 2;
 
@@ -32,7 +32,7 @@ export class RateLimit {
     bucket.at = now;
     if (bucket.tokens < 1) {
       const message = `You are over the limit on request rate, ${this.perSecond} a second (MILLPOND_RATE_LIMIT). Try again shortly.`;
-      throw new HttpRefusal(429, 'LIMIT_EXCEEDED', message);
+      throw new TooBusy(message);
     }
     bucket.tokens -= 1;
   }

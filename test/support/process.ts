@@ -8,9 +8,10 @@ import { testUsers } from './user.js';
 
 const CLI = fileURLToPath(new URL('../../dist/server/cli.js', import.meta.url));
 
-function start(args: string[], env: Record<string, string>) {
+function start(args: string[], env: Record<string, string>, wrapper: string[] = []) {
   const inherited = Object.entries(process.env).filter(([name]) => !/^(MILLPOND_|DATABASE_URL$)/.test(name));
-  const child = spawn(process.execPath, [CLI, ...args], { env: { ...Object.fromEntries(inherited), ...env } });
+  const [command, ...rest] = [...wrapper, process.execPath, CLI, ...args];
+  const child = spawn(command, rest, { env: { ...Object.fromEntries(inherited), ...env } });
   const output = { stdout: '', stderr: '' };
   for (const name of ['stdout', 'stderr']) {
     child[name].setEncoding('utf8').on('data', (text) => {
@@ -27,12 +28,16 @@ export async function runMillpond(args: string[], env: Record<string, string> = 
   return { code, ...output };
 }
 
-/** Starts `serve` (on a free port) or `worker`, and waits until it is ready. `env` is as for `startTestServer`. */
-export async function spawnMillpond(args: string[], given: Record<string, string> = {}) {
+/**
+ * Starts `serve` (on a free port) or `worker`, and waits until it is ready. `given` is as `env` for `startTestServer`.
+ * `wrapper` is a command that ends by executing its arguments.
+ */
+export async function spawnMillpond(args: string[], given: Record<string, string> = {}, wrapper?: string[]) {
   const env = await createTestEnv(given);
   const { child, output } = start(
     args[0] === 'serve' && !args.includes('--port') ? [...args, '--port', '0'] : args,
     env,
+    wrapper,
   );
   const exited = once(child, 'exit').then(([code]) => code);
   await new Promise((resolve, reject) => {

@@ -1,4 +1,5 @@
 import { Command } from 'commander';
+import { logStrays } from '../log.js';
 import { takePort } from '../port.js';
 import { type DataDirOptions, dataDirOption, settingsFor, stopRequested, wholeNumber } from './shared.js';
 
@@ -14,6 +15,7 @@ const DEMO_USER = 'demo';
 async function serve(options: Options): Promise<void> {
   const stop = stopRequested();
   const settings = settingsFor(options);
+  logStrays(settings.logLevel);
   const port = await takePort(options.host, options.port);
   const [{ openServices }, { serveHttp }, { loadDemo }] = await Promise.all([
     import('../open.js'),
@@ -21,6 +23,7 @@ async function serve(options: Options): Promise<void> {
     import('../demo.js'),
   ]);
   const { services, close } = await openServices(settings, options);
+
   try {
     const canvasId = options.demo ? await loadDemo(services, DEMO_USER) : null;
     const drain = serveHttp(port, services, settings);

@@ -1,4 +1,5 @@
 import { Command } from 'commander';
+import { logStrays } from '../log.js';
 import { takePort } from '../port.js';
 import { type DataDirOptions, dataDirOption, settingsFor, stopRequested, wholeNumber } from './shared.js';
 
@@ -10,6 +11,7 @@ interface Options extends DataDirOptions {
 async function work(options: Options): Promise<void> {
   const stop = stopRequested();
   const settings = settingsFor(options);
+  logStrays(settings.logLevel);
   const port = options.port === undefined ? undefined : await takePort(options.host, options.port);
   const [{ openServices }, { createMonitoring }] = await Promise.all([
     import('../open.js'),
