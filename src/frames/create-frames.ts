@@ -1,12 +1,13 @@
-import { join, resolve } from 'node:path';
+import { resolve } from 'node:path';
 import type { Logger } from 'pino';
 import { createCompare } from './compare/compare.js';
-import type { Frames } from './frames.js';
+import { createDownload } from './download/download.js';
+import type { Frames, Store } from './frames.js';
 import { Pool } from './pool/pool.js';
 import type { Limits } from './pool/task.js';
 import { createRows } from './rows.js';
 import { createSave } from './save.js';
-import { openScratch } from './scratch.js';
+import { openScratch, type Scratch } from './scratch.js';
 import { openFolderStore } from './store/folder-store.js';
 import type { describeFile } from './tables.js';
 
@@ -26,9 +27,11 @@ const PARSER_LIMITS: Limits = { memoryMb: 512, cpuSeconds: 3 };
 
 export async function createFrames(options: FramesOptions): Promise<Frames> {
   const { log } = options;
-  const dataDir = resolve(options.dataDir);
-  const scratch = await openScratch(join(dataDir, 'scratch'), log);
-  const store = await openFolderStore(join(dataDir, 'store'));
+  const scratch = await openScratch(resolve(options.dataDir, 'scratch'), log);
+  const store = await openStore(options, scratch).catch(async (error) => {
+    await scratch.close();
+    throw error;
+  });
 
   // A pool for each sort of work, so that none waits behind another.
   const createPool = (size: number, limits: Limits = { memoryMb: options.runMemoryMb }): Pool =>
@@ -36,6 +39,7 @@ export async function createFrames(options: FramesOptions): Promise<Frames> {
   const pools = {
     runs: createPool(options.concurrency),
     rows: createPool(2),
+    downloads: createPool(2),
     parser: createPool(2, PARSER_LIMITS),
   };
 
@@ -48,10 +52,18 @@ export async function createFrames(options: FramesOptions): Promise<Frames> {
     save: createSave(store, pools.runs),
     compare: createCompare(store, pools.runs),
     rows: createRows(store, pools.rows),
-    download: () => Promise.reject(new Error('Downloads are not built yet.')),
+    download: createDownload(store, pools.downloads, scratch),
     async close() {
       await Promise.all(Object.values(pools).map((pool) => pool.close()));
+      store.close?.();
       await scratch.close();
     },
   };
+}
+
+async function openStore({ dataDir, storeUrl, storeCacheMb }: FramesOptions, scratch: Scratch): Promise<Store> {
+  if (!storeUrl) return openFolderStore(resolve(dataDir, 'store'));
+  // The AWS SDK takes long to load, so only those who use it do.
+  const { openS3Store } = await import('./store/s3-store.js');
+  return openS3Store(storeUrl, (await scratch.create()).path, storeCacheMb * 2 ** 20);
 }

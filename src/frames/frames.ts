@@ -32,6 +32,7 @@ export interface Store {
   has(key: string): Promise<boolean>;
   delete(key: string): Promise<void>;
   list(prefix: 'frames/' | 'files/'): AsyncIterable<{ key: string; modifiedAt: Date }>;
+  close?(): void;
 }
 
 export function frameKey(id: string): string {
@@ -87,6 +88,7 @@ export interface Frames {
   compare(before: Frame, after: Frame, how: Comparison, signal?: AbortSignal): Promise<Difference>;
   /** Rows in the API's value encodings. Never waits behind running nodes. Throws MissingFile. */
   rows(frame: Frame, page: { offset: number; limit: number; columns?: readonly string[] }): Promise<JsonObject[]>;
+  /** Throws MissingFile, or a Refusal if the format cannot hold the frame. The stream must be ended or destroyed. */
   download(frame: Frame, format: DownloadFormat, signal?: AbortSignal): Promise<Readable>;
   close(): Promise<void>;
 }

@@ -12,6 +12,7 @@ export interface Page {
   /** All that the file has. */
   readonly header: readonly Column[];
   readonly offset: number;
+  /** The file has this many rows from `offset` on, or more. */
   readonly limit: number;
 }
 
@@ -31,11 +32,15 @@ export async function* readPage(
   page: Page,
   columns: readonly Column[],
 ): AsyncGenerator<Json[][]> {
-  const result = await connection.run(`SELECT ${columns.map(readColumn).join(', ')} FROM ${pageSource(page)}`);
+  const result = await connection.stream(`SELECT ${columns.map(readColumn).join(', ')} FROM ${pageSource(page)}`);
   const types = result.columnTypes();
+  let count = 0;
   for await (const rows of result.yieldRows()) {
+    count += rows.length;
     yield rows.map((row) => row.map((value, index) => encodeValue(value, types[index])));
   }
+  // A streamed result that fails halfway just ends.
+  if (count !== page.limit) throw new Error(`A dataframe's file gave ${count} of ${page.limit} rows.`);
 }
 
 /** Prints rows as JSON objects. An object would put a column named `2024` first. */

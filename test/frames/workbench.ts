@@ -1,15 +1,14 @@
-import { mkdtemp, rm } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pino } from 'pino';
 import { afterAll } from 'vitest';
 import { createFrames } from '../../src/frames/create-frames.js';
 import { sqlKind } from '../../src/kinds/sql/index.js';
+import { createTestFolder } from '../support/folder.js';
 
-/** Real frames and the SQL kind on a fresh data folder, without a server. Closed after the file's tests. */
+/** Real frames and the SQL kind on a fresh data folder, without a server. */
 export async function openWorkbench(options = {}) {
   // The name holds what DuckDB would take as a pattern and as a partition.
-  const dataDir = options.dataDir ?? (await mkdtemp(join(tmpdir(), "millpond-[it's]=")));
+  const dataDir = options.dataDir ?? join(createTestFolder(), "millpond-[it's]=1");
   const frames = await createFrames({
     dataDir,
     storeCacheMb: 64,
@@ -50,13 +49,10 @@ export async function openWorkbench(options = {}) {
       () => Promise.reject(new Error(`This should have failed: ${code}`)),
       (error) => error,
     );
-  async function close() {
-    await frames.close();
-    if (!options.dataDir) await rm(dataDir, { recursive: true, force: true });
-  }
-  return { dataDir, frames, kind, analyse, run, rows, query, failure, close };
+  return { dataDir, frames, kind, analyse, run, rows, query, failure, close: frames.close };
 }
 
+/** The same, closed after the file's tests. */
 export async function fileWorkbench(options) {
   const workbench = await openWorkbench(options);
   afterAll(workbench.close);

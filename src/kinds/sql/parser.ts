@@ -73,7 +73,7 @@ export class Parser {
     } catch (error) {
       for (const waiting of batch) {
         if (!(error instanceof RunFailure) || error.message === DISK_FULL) waiting.reject(error);
-        else if (!retried) await this.send([waiting], true);
+        else if (!retried && (batch.length > 1 || error.code !== 'LIMIT_EXCEEDED')) await this.send([waiting], true);
         else waiting.resolve(waiting.job.renaming ? waiting.job.code : TOO_COMPLEX);
       }
     }

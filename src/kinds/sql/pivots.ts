@@ -27,33 +27,42 @@ export function fixPivotValues(tokens: readonly Token[]): Edit[] {
     return word(pivot + 1) === '(' && [...level(pivot + 2)].some((index) => word(index) === 'for');
   }
 
-  /** The comma-separated entries after the last ON. Any earlier ON belongs to a join. */
-  function entriesOf(pivot: number): number[][] {
-    let entries: number[][] = [];
-    let listing = false;
+  /** The comma-separated entries after the last ON, and the USING after them. Any earlier ON belongs to a join. */
+  function clausesOf(pivot: number): { entries: number[][]; using?: number } {
+    let clauses: { entries: number[][]; using?: number } = { entries: [] };
     for (const index of level(pivot + 1)) {
       if (ENDS_CLAUSES.has(word(index))) break;
-      if (word(index) === 'on') [entries, listing] = [[[]], true];
-      else if (word(index) === 'using') listing = false;
-      else if (listing && word(index) === ',') entries.push([]);
-      else if (listing) entries.at(-1)?.push(index);
+      if (word(index) === 'on') clauses = { entries: [[]] };
+      else if (clauses.using !== undefined || clauses.entries.length === 0) continue;
+      else if (word(index) === 'using') clauses.using = index;
+      else if (word(index) === ',') clauses.entries.push([]);
+      else clauses.entries.at(-1)?.push(index);
     }
-    return entries;
+    return clauses;
   }
 
-  function fix(entry: number[]): Edit[] {
-    const last = tokens[entry.at(-1) ?? -1];
-    if (!last) return [];
-    const addValues = { start: last.end, end: last.end, text: ' IN (NULL) ' };
-    // An IN that stands before an END is part of a CASE.
-    const found = entry.findLast((index) => word(index) === 'in' || word(index) === 'end');
-    if (found === undefined || word(found) === 'end') return [addValues];
-    if (word(found + 1) !== '(' || !STARTS_QUERY.has(word(found + 2))) return [];
-    const { start, end } = tokens[found] as Token;
-    return [{ start, end, text: '||' }, addValues];
+  function insertAfter(index: number | undefined, text: string): Edit[] {
+    const token = tokens[index ?? -1];
+    return token ? [{ start: token.end, end: token.end, text }] : [];
   }
 
-  return [...tokens.keys()]
-    .filter((index) => PIVOT.has(word(index)) && !isStandardForm(index))
-    .flatMap((index) => entriesOf(index).flatMap(fix));
+  function fix(pivot: number): Edit[] {
+    const { entries, using } = clausesOf(pivot);
+    const edits: Edit[] = [];
+    for (const entry of entries) {
+      // An IN that stands before an END is part of a CASE.
+      const found = entry.findLast((index) => word(index) === 'in' || word(index) === 'end');
+      if (found === undefined || word(found) === 'end') {
+        edits.push(...insertAfter(entry.at(-1), ' IN (NULL) '));
+      } else if (word(found + 1) === '(' && STARTS_QUERY.has(word(found + 2))) {
+        // Only the aggregates may hold a subquery, so it and all that follows become aggregates.
+        const token = tokens[using ?? -1];
+        if (token) edits.push({ start: token.start, end: token.end, text: ','.padEnd(token.text.length) });
+        return [...edits, ...insertAfter(found, ' (NULL) USING ')];
+      }
+    }
+    return edits;
+  }
+
+  return [...tokens.keys()].filter((index) => PIVOT.has(word(index)) && !isStandardForm(index)).flatMap(fix);
 }

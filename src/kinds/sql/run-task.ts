@@ -5,11 +5,12 @@
 // in the database is temporary, and ends with its connection. DuckDB cannot make a folder read-only: the parents are
 // safe because the statement is one query and calls no table function that writes.
 import { randomUUID } from 'node:crypto';
-import { copyFileSync, linkSync, readdirSync, renameSync, rmSync } from 'node:fs';
+import { readdirSync, renameSync, rmSync } from 'node:fs';
 import type { DuckDBConnection } from '@duckdb/node-api';
 import type { InputValue } from '../../canvas/node.js';
 import type { Column } from '../../canvas/result.js';
 import { RunFailure, type Table } from '../../frames/frames.js';
+import { linkOrCopy } from '../../frames/link.js';
 import { CONFINED_FOLDER, type TaskContext } from '../../frames/pool/task.js';
 import { quoteName } from '../../frames/quote.js';
 import { isShortage } from '../../frames/shortage.js';
@@ -33,7 +34,7 @@ export async function runQuery(query: Query, context: TaskContext): Promise<Tabl
   try {
     for (const [index, { name, path, columns }] of query.tables.entries()) {
       const link = `${CONFINED_FOLDER}/parent-${index}.parquet`;
-      bringIn(path, link);
+      await linkOrCopy(path, link);
       await connection.run(`CREATE TEMP VIEW ${quoteName(name)} AS ${selectTable({ path: link, columns })}`);
     }
     const table = await (query.pivots ? writePivot : writeQuery)(connection, query).catch((error: Error) => {
@@ -45,15 +46,6 @@ export async function runQuery(query: Query, context: TaskContext): Promise<Tabl
     return { ...table, path: query.path };
   } finally {
     for (const name of readdirSync(CONFINED_FOLDER)) rmSync(`${CONFINED_FOLDER}/${name}`, { recursive: true });
-  }
-}
-
-function bringIn(path: string, link: string): void {
-  try {
-    linkSync(path, link);
-  } catch {
-    // The store is on another file system, or on one without hard links.
-    copyFileSync(path, link);
   }
 }
 

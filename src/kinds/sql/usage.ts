@@ -103,14 +103,13 @@ class Walk {
 
     if (node.type === 'BASE_TABLE') this.table(node, scope);
     else if (node.type === 'SHOW_REF' && !node.query) this.refuse(`${ONLY_PARENTS}, so it cannot run SHOW.`, node);
-    else if (node.type !== 'EMPTY' && (node.type !== 'JOIN' || node.alias)) {
+    else if (node.type !== 'EMPTY' && node.type !== 'JOIN') {
       this.add(scope, { name: fold(node.alias ?? call?.function_name ?? '') });
     }
 
     const items = scope.items.slice(firstItem);
     for (const name of node.using_columns ?? []) readColumn(items, name);
-    const renamed = node.column_name_alias || (node.type === 'JOIN' && node.alias);
-    if (renamed || node.type === 'PIVOT' || node.ref_type === 'NATURAL') readAll(items);
+    if (node.column_name_alias || node.type === 'PIVOT' || node.ref_type === 'NATURAL') readAll(items);
     if (node.type === 'SHOW_REF') for (const table of this.usage.tables.slice(firstTable)) table.columns = null;
     this.sample(node, items);
   }
@@ -240,14 +239,11 @@ class Walk {
   }
 }
 
-/** ORDER BY ALL parses as a star that is nowhere in the code, but it sorts by the result's own columns. */
+/** ORDER BY ALL parses as a bare star, which there stands for the result's own columns. */
 function isOrderByAll({ orders }: TreeNode): boolean {
   const expression = orders?.length === 1 ? orders[0]?.expression : undefined;
-  return (
-    expression?.class === 'STAR' &&
-    !Number.isSafeInteger(expression.query_location) &&
-    Object.keys(expression).length === 4
-  );
+  const bare = ['class', 'type', 'query_location', 'columns'];
+  return expression?.class === 'STAR' && Object.keys(expression).every((key) => bare.includes(key));
 }
 
 function visibleItems(scope: Scope): Item[] {

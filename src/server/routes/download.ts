@@ -1,3 +1,60 @@
-import type { CanvasRoute } from '../route.js';
+import { pipeline } from 'node:stream/promises';
+import { Refusal } from '../../canvas/errors.js';
+import type { NodeDocument } from '../../canvas/node.js';
+import type { DownloadFormat } from '../../frames/frames.js';
+import type { CanvasRoute, Exchange } from '../route.js';
 
-export const downloadRoutes: CanvasRoute[] = [];
+const MEDIA_TYPES: Readonly<Record<DownloadFormat, string>> = {
+  csv: 'text/csv; charset=utf-8',
+  json: 'application/json; charset=utf-8',
+  parquet: 'application/vnd.apache.parquet',
+  xlsx: 'application/vnd.openxmlformats-officedocument.spreadsheetml.sheet',
+};
+
+/** A node's name is a user's text. It gets no say in the header's syntax, nor in the folder that the file goes to. */
+function attachment(nodeName: string, format: DownloadFormat): string {
+  const stem = [...nodeName.replace(/[\p{C}/\\:*?"<>|]|^\./gu, '_')].slice(0, 60).join('');
+  const encoded = encodeURIComponent(stem).replace(/['()]/g, (mark) => `%${mark.charCodeAt(0).toString(16)}`);
+  return `attachment; filename="${stem.replace(/[^\w .-]/gu, '_')}.${format}"; filename*=UTF-8''${encoded}.${format}`;
+}
+
+async function download(exchange: Exchange, format: DownloadFormat): Promise<undefined> {
+  const { request, response, canvasId, params, services, signal } = exchange;
+  const { db, engine, frames } = services;
+  const id = params.nodeId ?? '';
+  const node = await db.prisma.node.findFirst({ where: { canvasId, id, deleted: false }, select: { document: true } });
+  if (!node) throw new Refusal('NOT_FOUND', 'The canvas has no such node.');
+  const { name } = JSON.parse(node.document) as NodeDocument;
+  const frame = await engine.getFrame(canvasId, id);
+  if (!frame) throw new Refusal('NOT_FOUND', `"${name}" has no dataframe to download.`);
+
+  const caching = { etag: `"${frame.id}.${format}"`, 'cache-control': 'private, no-cache' };
+  const held = request.headers['if-none-match'];
+  if (held === '*' || held?.includes(caching.etag)) {
+    response.writeHead(304, caching).end();
+    return;
+  }
+
+  const body = await engine.reading(canvasId, frame, () => frames.download(frame, format, signal));
+  response.writeHead(200, {
+    ...caching,
+    'content-type': MEDIA_TYPES[format],
+    'content-disposition': attachment(name, format),
+    ...(format === 'parquet' && { 'content-length': frame.bytes }),
+  });
+  if (request.method === 'HEAD') {
+    body.destroy();
+    response.end();
+    return;
+  }
+  // The server cuts the connection on an error. If `pipeline` did, the error would pass for a caller that had gone.
+  await pipeline(body, response, { end: false });
+  response.end();
+}
+
+export const downloadRoutes: CanvasRoute[] = (Object.keys(MEDIA_TYPES) as DownloadFormat[]).map((format) => ({
+  method: 'GET',
+  path: `nodes/:nodeId/data.${format}`,
+  role: 'VIEWER',
+  handle: (exchange) => download(exchange, format),
+}));

@@ -1,0 +1,92 @@
+import { createReadStream } from 'node:fs';
+import { rm } from 'node:fs/promises';
+import { join } from 'node:path';
+import { Readable } from 'node:stream';
+import { Refusal } from '../../canvas/errors.js';
+import type { Column } from '../../canvas/result.js';
+import type { DownloadFormat, Frame, Frames, Store } from '../frames.js';
+import { linkOrCopy } from '../link.js';
+import type { Pool } from '../pool/pool.js';
+import type { Scratch } from '../scratch.js';
+import { withFiles } from '../store/with-files.js';
+import { FORMULA_START } from './formula.js';
+import type { checkCellLengths, writeCsvPart } from './parts.js';
+import { MAX_SHEET_ROWS, zipWorkbook } from './workbook.js';
+
+/** DuckDB's row group. Parts of this size decode each group once. */
+const PART_ROWS = 122_880;
+const PART_CELLS = 4_000_000;
+const READING = { highWaterMark: 2 ** 18 };
+
+/**
+ * A download is made a part at a time: a child writes some rows to a file, and the next part starts when that one has
+ * been sent. So memory is flat, and a slow reader holds no process.
+ */
+export function createDownload(store: Store, pool: Pool, scratch: Scratch): Frames['download'] {
+  async function* content(
+    frame: Frame,
+    format: DownloadFormat,
+    path: string,
+    signal: AbortSignal,
+  ): AsyncGenerator<Buffer> {
+    async function* parts(task: string): AsyncGenerator<Buffer> {
+      const step = Math.min(PART_ROWS, Math.ceil(PART_CELLS / frame.columns.length));
+      const target = `${path}.part`;
+      for (let offset = 0; offset < frame.rowCount; offset += step) {
+        const page = { path, header: frame.columns, offset, limit: Math.min(step, frame.rowCount - offset) };
+        await pool.run<typeof writeCsvPart>(`frames/download/parts.js#${task}`, { page, target }, signal);
+        yield* createReadStream(target, READING);
+        await rm(target);
+      }
+    }
+
+    if (format === 'parquet') yield* createReadStream(path, READING);
+    else if (format === 'xlsx') yield* zipWorkbook(frame.columns, parts('writeSheetPart'));
+    else if (format === 'csv') {
+      yield Buffer.from(csvHeading(frame.columns));
+      yield* parts('writeCsvPart');
+    } else {
+      yield Buffer.from('[');
+      yield* parts('writeJsonPart');
+      yield Buffer.from('\n]\n');
+    }
+  }
+
+  return async (frame, format, signal) => {
+    if (format === 'xlsx' && frame.rowCount > MAX_SHEET_ROWS) {
+      const message = `A sheet holds ${MAX_SHEET_ROWS} rows, and this result has ${frame.rowCount}. Download another format.`;
+      throw new Refusal('LIMIT_EXCEEDED', message);
+    }
+    const folder = await scratch.create();
+    const path = join(folder.path, 'frame.parquet');
+    try {
+      // With a name of its own, the file lasts for the whole download even if the frame is collected.
+      await withFiles(store, [frame], signal, ([stored = '']) => linkOrCopy(stored, path));
+      if (format === 'xlsx') {
+        const file = { path, header: frame.columns };
+        await pool.run<typeof checkCellLengths>('frames/download/parts.js#checkCellLengths', file, signal);
+      }
+      signal?.throwIfAborted();
+    } catch (error) {
+      await folder.release();
+      throw error;
+    }
+
+    const stop = new AbortController();
+    const stream = Readable.from(content(frame, format, path, stop.signal), { objectMode: false });
+    const abort = (): void => {
+      stop.abort(signal?.reason);
+      stream.destroy(signal?.reason);
+    };
+    signal?.addEventListener('abort', abort);
+    return stream.once('close', () => {
+      signal?.removeEventListener('abort', abort);
+      void folder.release();
+    });
+  };
+}
+
+function csvHeading(columns: readonly Column[]): string {
+  const names = columns.map(({ name }) => (FORMULA_START.test(name) ? `'${name}` : name));
+  return `${names.map((name) => (/[",\r\n]/.test(name) ? `"${name.replaceAll('"', '""')}"` : name)).join(',')}\n`;
+}

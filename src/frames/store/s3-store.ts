@@ -1,0 +1,113 @@
+import { createReadStream, createWriteStream } from 'node:fs';
+import type { Readable } from 'node:stream';
+import { pipeline } from 'node:stream/promises';
+import {
+  DeleteObjectCommand,
+  GetObjectCommand,
+  HeadObjectCommand,
+  ListObjectsV2Command,
+  paginateListObjectsV2,
+  S3Client,
+} from '@aws-sdk/client-s3';
+import { Upload } from '@aws-sdk/lib-storage';
+import { SetupError } from '../../db/setup-error.js';
+import { MissingFile, type Store } from '../frames.js';
+import { needingDisk } from '../shortage.js';
+import { FileCache } from './file-cache.js';
+import { isKey, mustBeKey } from './keys.js';
+
+/** S3 takes 10,000 parts, so this allows files of 160 GB. */
+const PART_BYTES = 16 * 2 ** 20;
+
+/** A store in an S3 bucket, with local copies in `cacheFolder`. Credentials come from the AWS SDK's usual places. */
+export async function openS3Store(url: string, cacheFolder: string, cacheBytes: number): Promise<Store> {
+  const { hostname: Bucket, pathname } = new URL(url);
+  const root = decodeURIComponent(pathname)
+    .split('/')
+    .filter(Boolean)
+    .map((part) => `${part}/`)
+    .join('');
+  const locate = (key: string): { Bucket: string; Key: string } => ({ Bucket, Key: root + mustBeKey(key) });
+  const client = createClient();
+  const cache = new FileCache(cacheFolder, cacheBytes);
+
+  try {
+    // Without the right to list, S3 answers 403 for a missing file, and it would never be computed again.
+    await client.send(new ListObjectsV2Command({ Bucket, Prefix: root, MaxKeys: 1 }));
+  } catch (error) {
+    client.destroy();
+    const cause = ((error as Error).message || (error as Error).name).split('\n')[0];
+    throw new SetupError(`The store s3://${Bucket}/${root} of MILLPOND_STORE_URL cannot be listed: ${cause}`);
+  }
+
+  async function fetchTo(key: string, path: string, signal: AbortSignal): Promise<void> {
+    const { Body } = await client.send(new GetObjectCommand(locate(key)), { abortSignal: signal }).catch((error) => {
+      throw error.name === 'NoSuchKey' ? new MissingFile(key) : error;
+    });
+    await needingDisk(() => pipeline(Body as Readable, createWriteStream(path), { signal }));
+  }
+
+  return {
+    async put(key, path, signal) {
+      signal?.throwIfAborted();
+      const params = { ...locate(key), Body: createReadStream(path, { highWaterMark: 2 ** 20 }) };
+      const upload = new Upload({ client, params, partSize: PART_BYTES });
+      const abort = (): Promise<void> => upload.abort();
+      signal?.addEventListener('abort', abort);
+      try {
+        await upload.done();
+      } catch (error) {
+        throw signal?.aborted ? signal.reason : error;
+      } finally {
+        signal?.removeEventListener('abort', abort);
+        params.Body.destroy();
+      }
+      // A result is mostly read next by its children, on this worker.
+      await cache.adopt(key, path);
+    },
+
+    async open(key, signal) {
+      if (!isKey(key)) throw new MissingFile(key);
+      return cache.open(key, (path, stop) => fetchTo(key, path, stop), signal);
+    },
+
+    async has(key) {
+      if (!isKey(key)) return false;
+      try {
+        await client.send(new HeadObjectCommand(locate(key)));
+        return true;
+      } catch (error) {
+        if ((error as Error).name !== 'NotFound') throw error;
+        await cache.forget(key);
+        return false;
+      }
+    },
+
+    async delete(key) {
+      await client.send(new DeleteObjectCommand(locate(key)));
+      await cache.forget(key);
+    },
+
+    async *list(prefix) {
+      for await (const { Contents = [] } of paginateListObjectsV2({ client }, { Bucket, Prefix: root + prefix })) {
+        for (const { Key = '', LastModified } of Contents) {
+          const key = Key.slice(root.length);
+          if (isKey(key) && LastModified) yield { key, modifiedAt: LastModified };
+        }
+      }
+    },
+
+    close: () => client.destroy(),
+  };
+}
+
+function createClient(): S3Client {
+  const { AWS_REGION, AWS_DEFAULT_REGION, AWS_ENDPOINT_URL, AWS_ENDPOINT_URL_S3 } = process.env;
+  return new S3Client({
+    region: AWS_REGION || AWS_DEFAULT_REGION || 'us-east-1',
+    followRegionRedirects: true,
+    // Other servers that speak S3 seldom have a host name for each bucket.
+    forcePathStyle: Boolean(AWS_ENDPOINT_URL_S3 || AWS_ENDPOINT_URL),
+    requestHandler: { connectionTimeout: 10_000, socketTimeout: 60_000 },
+  });
+}
