@@ -27,7 +27,7 @@ const steps = {
   },
   types() {
     execFileSync(process.execPath, ['node_modules/typescript/bin/tsc', '-p', 'tsconfig.client.json'], {
-      stdio: 'inherit',
+      stdio: ['ignore', 2, 2],
     });
   },
   async web() {

@@ -22,5 +22,6 @@ function isInstalled() {
 }
 
 // No dependency needs its install script, and Prisma's would download an engine that goes unused.
-if (!isInstalled()) execSync('npm ci --include=dev --ignore-scripts --loglevel=error', { stdio: 'inherit' });
+// Standard output is left to the command that follows.
+if (!isInstalled()) execSync('npm ci --include=dev --ignore-scripts --loglevel=error', { stdio: ['ignore', 2, 2] });
 await import('./build.mjs');

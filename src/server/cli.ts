@@ -3,15 +3,28 @@ import { readFileSync } from 'node:fs';
 import { Command } from 'commander';
 import { Refusal } from '../canvas/errors.js';
 import { SetupError } from '../db/setup-error.js';
+import { backupCommand, restoreCommand } from './commands/backup.js';
+import { runCommand } from './commands/run.js';
 import { serveCommand } from './commands/serve.js';
 import { tokenCommand } from './commands/token.js';
+import { exportCommand, importCommand } from './commands/transfer.js';
 import { workerCommand } from './commands/worker.js';
 
 const { version, description } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8'));
 const program = new Command('millpond').description(description).version(version);
 
 // Commands import the server when they run, which keeps `--help` and `token` quick.
-for (const command of [serveCommand, workerCommand, tokenCommand]) program.addCommand(command);
+const commands = [
+  serveCommand,
+  workerCommand,
+  tokenCommand,
+  exportCommand,
+  importCommand,
+  runCommand,
+  backupCommand,
+  restoreCommand,
+];
+for (const command of commands) program.addCommand(command);
 
 try {
   await program.parseAsync();

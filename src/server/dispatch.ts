@@ -1,5 +1,5 @@
 import { Refusal } from '../canvas/errors.js';
-import { type HttpVisit, readJson, sendJson } from './exchange.js';
+import { type HttpVisit, readJson, refuseMethod, sendJson } from './exchange.js';
 import type { Gateway } from './gateway.js';
 import type { CanvasRoute } from './route.js';
 
@@ -32,9 +32,7 @@ export function createDispatcher(
     const match = matches.find(({ route }) => route.method === method);
     if (!match) {
       if (matches.length === 0) throw new Refusal('NOT_FOUND', 'There is no such route.');
-      const allowed = matches.map(({ route }) => route.method).join(', ');
-      response.setHeader('allow', allowed);
-      return sendJson(response, 405, { error: { code: 'BAD_INPUT', message: `This route takes ${allowed}.` } });
+      return refuseMethod(response, matches.map(({ route }) => route.method).join(', '));
     }
 
     const caller = await rateLimit.admit(visit.authorization, request.socket.remoteAddress);

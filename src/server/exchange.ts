@@ -55,6 +55,11 @@ export function sendJson(response: ServerResponse, status: number, value: unknow
   response.end(body);
 }
 
+export function refuseMethod(response: ServerResponse, allowed: string): void {
+  response.setHeader('allow', allowed);
+  sendJson(response, 405, { error: { code: 'BAD_INPUT', message: `This route takes ${allowed}.` } });
+}
+
 /** `shape` lays the error out as the route's clients expect it. */
 export function sendError(
   { request, response, life }: HttpVisit,
