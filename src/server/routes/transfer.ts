@@ -9,7 +9,7 @@ import { mustBeUser } from '../../engine/transfer/new-canvas.js';
 import { pack } from '../../engine/transfer/pack.js';
 import { unpack } from '../../engine/transfer/unpack.js';
 import type { Services } from '../../graphql/context.js';
-import { HttpRefusal, type HttpVisit, sendJson } from '../exchange.js';
+import { type HttpVisit, refuseMethod, sendJson } from '../exchange.js';
 import type { Gateway } from '../gateway.js';
 import type { CanvasRoute } from '../route.js';
 import { readUpload } from './upload.js';
@@ -52,10 +52,7 @@ async function importArchive(services: Services, caller: Caller, body: AsyncIter
 /** `POST /canvases/import`, the one route under `/canvases/` that has no canvas yet. */
 export async function serveImport({ services, rateLimit }: Gateway, visit: HttpVisit): Promise<void> {
   const { request, response } = visit;
-  if (request.method !== 'POST') {
-    response.setHeader('allow', 'POST');
-    throw new HttpRefusal(405, 'BAD_INPUT', 'This route takes POST.');
-  }
+  if (request.method !== 'POST') return refuseMethod(response, 'POST');
   const caller = await rateLimit.admit(visit.authorization, request.socket.remoteAddress);
   if (caller instanceof Error) throw caller;
   mustBeUser(caller);

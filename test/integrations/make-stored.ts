@@ -1,0 +1,101 @@
+// Usage: npm run build && npx tsx test/integrations/make-stored.ts
+// Writes what this version stores to stored/VERSION, which stored.test.ts then opens in every later version.
+// Run it before a release. The folder of a version that has been released must never change.
+// The secrets in it were made for it alone, and guard nothing.
+import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { sealUrl } from '../../src/kinds/data/sources.js';
+import { backUp } from '../../src/server/backup/back-up.js';
+import { TestCanvas } from '../support/canvas.js';
+import { startTestServer } from '../support/server.js';
+import { RawClient } from '../sync/clients.js';
+import { createKey } from './access-world.js';
+import { addWebhook, createSample, createSource, DOCUMENT, grant, setSchedule } from './sample.js';
+
+const READ_ALL = `query ($c: ID!) { canvas(id: $c) {
+  title version refreshMode updatedAt members { userId role } schedule { cron timeZone nextAt } dataSources { id name dialect }
+  nodes { id ${DOCUMENT} fileName status freshness runCount notices log output error { code message } parents { id }
+    dataframe { id rowCount columns { name type } rows } }
+  refreshes(first: 100) { id status trigger startedAt finishedAt steps { nodeId outcome changed reason } }
+  history(first: 200) { edges { node { id nodeId userId action fields document at } } } } }`;
+
+const TYPES = `select 9007199254740993::bigint as big, sum(9007199254740993::bigint) as huge, 1.50 as exact,
+  'nan'::double as nan, date '2024-03-01' as day, timestamptz '2024-03-01 12:00:00.5Z' as moment,
+  [1, null] as list, {'a': 'é'} as struct`;
+
+async function makeSales(ada) {
+  const c = await createSample(ada);
+  await c.edit('least', { value: 8 });
+  await c.settled();
+  await c.edit('least', { value: 1 });
+  await c.sql('types', TYPES);
+  await c.sql('bad', "select error('no')");
+  await c.sql('blocked', 'from bad');
+  await c.sql('loop', 'from loop');
+  await c.delete(await c.sql('gone', 'from regions'));
+  await c.share('bob', 'VIEWER');
+  await setSchedule(c, '0 0 6 1 1 * 2999', 'Europe/Paris');
+  await c.settled();
+  return c;
+}
+
+/** Nodes that the test only reads, since running them needs Python or another database. */
+async function makeOutside(ada, { services, settings }) {
+  const c = await TestCanvas.create(ada, { title: 'Outside', refreshMode: 'MANUAL' });
+  const id = await createSource(ada, 'warehouse', services.db.directUrl);
+  await grant(c, id);
+  await c.add('stock', 'DATA', { dataSourceId: id, code: 'select 3 as n' });
+  await c.add('doubled', 'PYTHON', { code: 'print("doubling")\nstock * 2' });
+  await c.refresh();
+  // The first run's log may tell of installing Python.
+  await c.refresh(['doubled']);
+  await c.rows('doubled');
+  await c.sql('dirty', 'from doubled');
+  const data = sealUrl(id, 'postgres://reader@db.invalid/warehouse', settings.encryptionKey);
+  await services.db.prisma.dataSource.update({ where: { id }, data });
+  return c;
+}
+
+const { version } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8'));
+const folder = join(import.meta.dirname, 'stored', version);
+const env = { DATABASE_URL: '', MILLPOND_DATA_DIR: mkdtempSync(join(tmpdir(), 'millpond-stored-')) };
+let server = await startTestServer({ env });
+try {
+  const maker = await server.user('ada', { admin: true });
+  const canvases = [await makeSales(maker), await makeOutside(maker, server)];
+  // With no worker, the last canvas is stored with its work still queued.
+  await server.close();
+  server = await startTestServer({ env, worker: false });
+  const ada = await server.user('ada', { admin: true });
+  const queued = await TestCanvas.create(ada, { title: 'Queued' });
+  await queued.sql('answer', 'select 42 as n');
+
+  const sales = canvases[0].as(ada);
+  const client = new RawClient(ada, sales.id);
+  await client.push('updateNode', { id: 'note', x: 40 });
+  await client.push('deleteNode', { id: 'absent' });
+  await client.pull();
+  const { clientGroupID, clientID, lastId, cookie } = client;
+  const expected = {
+    salesId: sales.id,
+    queuedId: queued.id,
+    apiKey: (await createKey(ada, sales.id, 'VIEWER')).secret,
+    webhookSecret: (await addWebhook(sales, { url: 'https://receiver.invalid/', nodeIds: ['totals'] })).secret,
+    client: { clientGroupID, clientID, lastId, cookie },
+    clientState: client.state,
+    query: READ_ALL,
+    answers: Object.fromEntries(await Promise.all(canvases.map(async (c) => [c.id, await c.as(ada).call(READ_ALL)]))),
+  };
+
+  rmSync(folder, { recursive: true, force: true });
+  mkdirSync(folder);
+  const archive = await (await ada.fetch(`/canvases/${sales.id}/export.zip`)).arrayBuffer();
+  writeFileSync(join(folder, 'canvas.zip'), Buffer.from(archive));
+  writeFileSync(join(folder, 'expected.json'), `${JSON.stringify(expected, null, 2)}\n`);
+  const original = { url: server.services.db.directUrl, dataDir: env.MILLPOND_DATA_DIR, withStore: true };
+  await backUp(original, join(folder, 'backup'));
+} finally {
+  await server.close();
+  rmSync(env.MILLPOND_DATA_DIR, { recursive: true });
+}
