@@ -6,6 +6,7 @@ import type { JsonObject } from '../../canvas/json.js';
 import { schemaProblem } from './validate.js';
 import type { VegaAnswer, VegaRequest } from './vega-processes.js';
 
+const MAX_WARNINGS = 20;
 const MAX_SVG_CHARACTERS = 32_000_000;
 
 const refuse = (): Promise<never> => Promise.reject(new Error('A chart can load no URL or file.'));
@@ -20,13 +21,17 @@ function toRuntime(spec: JsonObject): { runtime: vega.Runtime; warnings: string[
   const warnings = new Set<string>();
   const logger = vega.logger(vega.Warn, undefined, (_method, _level, words) => warnings.add(words.join(' ')));
   const compiled = compile(spec as unknown as TopLevelSpec, { logger }).spec;
-  return { runtime: vega.parse(compiled, undefined, { ast: true }), warnings: [...warnings] };
+  return { runtime: vega.parse(compiled, undefined, { ast: true }), warnings: [...warnings].slice(0, MAX_WARNINGS) };
 }
 
 function check(spec: JsonObject): string[] {
   const problem = schemaProblem(spec);
-  if (problem) throw new Error(problem);
-  return toRuntime(spec).warnings;
+  if (problem) throw new Error(`The chart is not valid Vega-Lite: ${problem}`);
+  try {
+    return toRuntime(spec).warnings;
+  } catch (error) {
+    throw new Error(`The chart has a faulty expression or setting: ${(error as Error).message}`);
+  }
 }
 
 async function render(spec: JsonObject): Promise<string> {

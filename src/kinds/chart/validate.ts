@@ -68,12 +68,14 @@ function wrongValue(first: ErrorObject, errors: readonly ErrorObject[]): string 
   const choices = distinct((params) => params.allowedValues ?? params.allowedValue);
   if (choices.length > 0 && typeof first.data === 'string') {
     const guess = nearest(first.data, choices);
-    const advice = guess ? `Did you mean "${guess}"?` : `It may be ${choices.slice(0, MOST_CHOICES).join(', ')}.`;
+    const advice = guess
+      ? `Did you mean "${guess}"?`
+      : `Its named values are ${choices.slice(0, MOST_CHOICES).join(', ')}.`;
     return `${place(first)} cannot be "${first.data}". ${advice}`;
   }
   const missing = distinct((params) => params.missingProperty);
   if (missing.length > 0) {
-    const likeliest = ['data', 'mark', 'field'].find((name) => missing.includes(name)) ?? missing[0];
+    const likeliest = ['data', 'mark', 'as', 'field'].find((name) => missing.includes(name)) ?? missing[0];
     return `${place(first)} needs the property "${likeliest}".`;
   }
   const other = here.find((error) => error.keyword !== 'type' && error.keyword !== 'anyOf');

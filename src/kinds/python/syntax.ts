@@ -5,7 +5,7 @@ export type Syntax = ReturnType<typeof parser.parse>['topNode'];
 /** Valid Python that the grammar lacks, and stand-ins of the same length that read and bind the same names. */
 const STAND_INS: readonly (readonly [RegExp, (match: string) => string])[] = [
   [/(?<![\p{L}\p{N}_.])\d[\d_]*\.(?![\d.])/gu, (number) => `${number.slice(0, -1)}0`],
-  [/\byield(?=[ \t]*(?:[)#;\r\n]|$))/g, () => 'None '],
+  [/\byield(?=[ \t]*(?:[)}#;\r\n]|$))/g, () => 'None '],
   [/\bwith \((?=(?:[^()]|\([^()]{0,200}\)){0,200}\)[ \t]*[^:\s])/g, () => 'with+('],
   // The walk tells this `in` from a real one by the code's own text.
   [/(?<=[\s)])as(?= ?[([]| \w+[.[])/g, () => 'in'],

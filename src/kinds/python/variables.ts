@@ -58,9 +58,9 @@ export function findVariables(code: string, root: Syntax): Variables {
 
   function conditions([clause, ...others]: readonly Syntax[][]): void {
     if (!clause) return;
-    if (clause[0]?.name === 'else') return walk(clause);
     walk(clause.slice(0, -1));
-    names.scope.join([maybe(clause.slice(-1)), names.maybe(() => conditions(others))]);
+    const taken = maybe(clause.slice(-1));
+    names.scope.join(clause[0]?.name === 'else' ? [taken] : [taken, names.maybe(() => conditions(others))]);
   }
 
   function comprehension(parts: readonly Syntax[], node: Syntax): void {

@@ -15,7 +15,7 @@ STORED_NAN = {np.dtype("float64"): np.uint64(0x7FF8_0000_0000_0A11), np.dtype("f
 # A double tells apart all decimals of this many digits.
 FLOAT_DIGITS = 15
 NULLABLE = {pa.int64(): pd.Int64Dtype(), pa.uint64(): pd.UInt64Dtype(), pa.bool_(): pd.BooleanDtype()}
-# Types that the code sees just as they are stored, and that need no help to get back.
+# Types that the code sees just as they are stored, so that their values need not be kept to get them back.
 PLAIN = {"BIGINT", "UBIGINT", "BOOLEAN", "DOUBLE", "FLOAT", "VARCHAR", "BLOB", "TIMESTAMP", "TIMESTAMP WITH TIME ZONE"}
 INTERVAL = re.compile(
     r"(?:(-?\d+) years? ?)?(?:(-?\d+) months? ?)?(?:(-?\d+) days? ?)?(?:(-?)(\d+):(\d+):(\d+)(?:\.(\d+))?)?"
@@ -26,7 +26,7 @@ MAX_LOOSE_COLUMNS = 50
 
 
 class Origin(NamedTuple):
-    """A parent's column whose type had to change for pandas."""
+    """A parent's column, whose type may have had to change for pandas."""
 
     parent: str
     name: str
@@ -113,6 +113,7 @@ def read_frame(
         except (ValueError, OverflowError):  # Python has no object for a value such as the year 10000 in a list.
             series, shown = stored.to_pandas(types_mapper=pd.ArrowDtype), stored
         columns[name] = series
-        if type_name not in PLAIN:
-            origins.append(Origin(parent, name, type_name, stored, shown))
+        if type_name in PLAIN:
+            stored = shown = pa.chunked_array([], stored.type)
+        origins.append(Origin(parent, name, type_name, stored, shown))
     return pd.DataFrame(columns, copy=len(columns) > MAX_LOOSE_COLUMNS), origins

@@ -11,11 +11,12 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from failures import BadResult
-from reading import DAY, STORED_NAN, Origin, to_objects
+from reading import DAY, PLAIN, STORED_NAN, Origin, to_objects
 
 # DuckDB's own size, which keeps a page deep in the result cheap to read.
 ROW_GROUP = 122_880
 NOT_CONVERTIBLE = (pa.ArrowInvalid, pa.ArrowTypeError, pa.ArrowNotImplementedError, OverflowError, TypeError)
+INTERVAL_UNITS = ("years", "months", "weeks", "days", "hours", "minutes", "seconds", "milliseconds", "microseconds")
 
 Column = pa.Array | pa.ChunkedArray
 
@@ -32,12 +33,18 @@ def from_floats(values: np.ndarray) -> pa.Array:
     return pa.array(values, mask=missing & (values.view(mark.dtype) != mark))
 
 
+def spell_offset(offset: pd.DateOffset) -> str:
+    parts = offset.kwds or {"days": 1}
+    if not all(unit in INTERVAL_UNITS for unit in parts):
+        raise TypeError("the offset is not a length of time")
+    return " ".join(f"{offset.n * count} {unit}" for unit, count in parts.items())
+
+
 def from_objects(values: list) -> tuple[Column, str | None]:
     """With the name of a type that Parquet cannot express, if the column has one."""
     present = [value for value in values if value is not None]
     if present and all(type(value) is pd.DateOffset for value in present):
-        spell = lambda offset: " ".join(f"{offset.n * count} {unit}" for unit, count in offset.kwds.items())
-        return pa.array([value and (spell(value) or f"{value.n} days") for value in values]), "INTERVAL"
+        return pa.array([None if value is None else spell_offset(value) for value in values]), "INTERVAL"
     if present and all(isinstance(value, (uuid.UUID, pd.Period, pd.Interval)) for value in present):
         return pa.array([None if value is None else str(value) for value in values]), None
     if present and all(type(value) is int for value in present) and not -(2**63) <= min(present) <= max(present) < 2**63:
@@ -81,13 +88,21 @@ def restore_objects(values: list, origin: Origin) -> Column | None:
         return None
 
 
+def family(kind: pa.DataType) -> object:
+    """Equal for types that differ only in a unit or a layout, which pandas changes freely."""
+    if pa.types.is_timestamp(kind):
+        return ("timestamp", kind.tz)
+    if pa.types.is_duration(kind):
+        return "duration"
+    return pa.string() if pa.types.is_large_string(kind) else kind
+
+
 def restore(column: Column, origin: Origin) -> Column | None:
     """The column in the origin's type, if that changes no value."""
     stored, shown = origin.stored, origin.shown
-    is_text = pa.types.is_large_string(column.type) and pa.types.is_string(shown.type)
-    if not (column.type == shown.type or is_text or (pa.types.is_temporal(column.type) and pa.types.is_temporal(shown.type))):
-        return None
-    if getattr(column.type, "tz", None) != getattr(shown.type, "tz", None):
+    if pa.types.is_null(column.type):
+        return pa.nulls(len(column), stored.type)
+    if origin.type in PLAIN or family(column.type) != family(shown.type):
         return None
     try:
         column = column.cast(shown.type)
