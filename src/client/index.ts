@@ -1,0 +1,15 @@
+export type { MutatorArguments } from '../canvas/arguments.js';
+export type { CanvasDocument, RefreshMode, Role } from '../canvas/canvas.js';
+export { Refusal } from '../canvas/errors.js';
+export type { Json, JsonObject } from '../canvas/json.js';
+export type { Rejection } from '../canvas/keys.js';
+export type { InputValue, NodeDocument, NodeKind } from '../canvas/node.js';
+export { createMutators } from '../canvas/optimistic.js';
+export type { Presence } from '../canvas/presence.js';
+export type { Column, DataframeHeader, NodeResult } from '../canvas/result.js';
+export { type Api, createApi, type DownloadFormat } from './api.js';
+export * as operations from './generated/operations.js';
+export type { ApiOptions } from './http.js';
+export { type LiveCanvas, type OpenCanvasOptions, openCanvas } from './live-canvas.js';
+export { forgetLocalCopies } from './local-copies.js';
+export type { CanvasState } from './state.js';

@@ -1,0 +1,83 @@
+import { Info } from 'lucide-react';
+import type { ReactNode } from 'react';
+import type { NodeDocument } from '../../client/index.js';
+import { CodeEditor } from '../editor/CodeEditor.js';
+import { InputControl } from '../results/InputControl.js';
+import { NodeProblem, Output } from '../results/Output.js';
+import { sharedRows, useOutput, useWatch } from '../results/shared.js';
+import { Table } from '../results/Table.js';
+import { makesTable } from '../workspace/kinds.js';
+import { isCurrent, Reason, statusOf } from '../workspace/status.js';
+import { useCanEdit, useCanvas, useWorkspace } from '../workspace/workspace.js';
+
+interface NodeBodyProps {
+  node: NodeDocument;
+  showCode: boolean;
+  focusCode: boolean;
+  onCodeFocused?(): void;
+}
+
+function Computed({ node, showCode, focusCode, onCodeFocused }: NodeBodyProps) {
+  const workspace = useWorkspace();
+  const result = useCanvas((state) => state.results.get(node.id));
+  const log = useWatch(node, { withLog: true });
+  const output = useOutput(node.id, result?.outputId ?? null);
+  const status = statusOf(result);
+  const note = <Reason result={result} />;
+  const isBlank = node.kind !== 'FILE' && !node.code?.trim();
+
+  return (
+    <div className="node-body" data-kind={node.kind} data-current={isCurrent(status)}>
+      {showCode && <CodeEditor node={node} focused={focusCode} onFocused={onCodeFocused} />}
+      <div className="node-result">
+        {result?.error && result.status === 'ERROR' && !isBlank && <NodeProblem error={result.error} />}
+        {result?.notices.map((notice) => (
+          <p key={notice} className="caution nodrag">
+            <Info aria-hidden />
+            {notice}
+          </p>
+        ))}
+        {log && (
+          <div className="log nodrag" role="log" aria-label={`Log of ${node.name}`}>
+            <pre>{log}</pre>
+          </div>
+        )}
+        {result?.dataframe && makesTable(node.kind) ? (
+          <Table name={node.name} source={sharedRows(workspace, node.id, result.dataframe)} note={note} />
+        ) : (
+          <>
+            {result?.outputId ? (
+              <Output kind={node.kind} output={output.data} error={output.error} />
+            ) : (
+              <p className="placeholder">
+                {status === 'running' ? 'Running…' : status === 'failed' && !isBlank ? '' : 'No result yet'}
+              </p>
+            )}
+            <footer className="foot">
+              <span className="grow clip">{note}</span>
+            </footer>
+          </>
+        )}
+      </div>
+    </div>
+  );
+}
+
+function Input({ node }: { node: NodeDocument }) {
+  const { edits } = useWorkspace();
+  return (
+    <div className="node-body nodrag nopan" data-kind="INPUT">
+      <InputControl
+        node={node}
+        value={node.value}
+        disabled={!useCanEdit()}
+        onChange={(value) => edits.update(node.id, { value })}
+      />
+    </div>
+  );
+}
+
+/** All of a node but its header: the code, what went wrong, and the result. */
+export function NodeBody(props: NodeBodyProps): ReactNode {
+  return props.node.kind === 'INPUT' ? <Input node={props.node} /> : <Computed {...props} />;
+}

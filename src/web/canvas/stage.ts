@@ -1,0 +1,151 @@
+import type { ReactFlowInstance } from '@xyflow/react';
+import { createContext, use } from 'react';
+import type { MutatorArguments, NodeDocument, NodeKind } from '../../client/index.js';
+import { Store } from '../store.js';
+import { showError, showToast } from '../ui/Toasts.js';
+import { KINDS, sizeOf } from '../workspace/kinds.js';
+import type { Workspace } from '../workspace/workspace.js';
+import { COLUMN_GAP, findFreePlace, type Point, tidyLayout } from './layout.js';
+import { nameFrom, starterChart, starterPython, starterSql } from './starters.js';
+
+export type PanelTab = 'details' | 'history';
+
+export type Overlay =
+  { readonly type: 'find' | 'help' | 'deleted' } | { readonly type: 'expand' | 'draft'; readonly nodeId: string };
+
+type NewNode = Omit<MutatorArguments['createNode'], 'id' | 'name'> & { name?: string };
+
+export const FIT = { padding: { top: '28px', x: '28px', bottom: '76px' }, maxZoom: 1 } as const;
+const READABLE_ZOOM = 0.7;
+const MARGIN = 70;
+
+const glide = () => ({
+  duration: matchMedia('(prefers-reduced-motion: reduce)').matches ? 0 : 250,
+  interpolate: 'linear' as const,
+});
+
+const newId = () => Array.from(crypto.getRandomValues(new Uint32Array(3)), (part) => part.toString(36)).join('');
+
+/** The canvas view as this person has it: what is selected and open, and the commands that change it. */
+export class Stage {
+  readonly selection = new Store<ReadonlySet<string>>(new Set());
+  readonly panel = new Store<PanelTab | null>(null);
+  readonly overlay = new Store<Overlay | null>(null);
+  /** The node whose editor is to take the caret, once it is on screen. */
+  readonly toEdit = new Store<string | null>(null);
+
+  constructor(
+    private readonly workspace: Workspace,
+    private readonly getFlow: () => ReactFlowInstance,
+    private readonly getBounds: () => DOMRect,
+  ) {}
+
+  get selected(): NodeDocument[] {
+    return [...this.selection.get()].flatMap((id) => this.workspace.live.state.nodes.get(id) ?? []);
+  }
+
+  select(...ids: string[]): void {
+    this.selection.set(new Set(ids));
+  }
+
+  inspect(id: string, tab: PanelTab): void {
+    this.select(id);
+    this.panel.set(tab);
+  }
+
+  /** Selects a node, and moves the view only if it cannot be read where it is. */
+  reveal(id: string): void {
+    const node = this.workspace.live.state.nodes.get(id);
+    if (!node) return;
+    this.select(id);
+    const flow = this.getFlow();
+    const { left, top, right, bottom } = this.getBounds();
+    const { width, height } = sizeOf(node);
+    const start = flow.flowToScreenPosition(node);
+    const end = flow.flowToScreenPosition({ x: node.x + width, y: node.y + height });
+    const zoom = flow.getZoom();
+    if (zoom >= READABLE_ZOOM && start.x >= left && start.y >= top && end.x <= right && end.y <= bottom - MARGIN)
+      return;
+    void flow.setCenter(node.x + width / 2, node.y + height / 2, { zoom: zoom < READABLE_ZOOM ? 1 : zoom, ...glide() });
+  }
+
+  fit(): void {
+    void this.getFlow().fitView({ ...FIT, ...glide() });
+  }
+
+  async add(fields: NewNode, wanted?: Point): Promise<void> {
+    const { live, edits } = this.workspace;
+    const size = sizeOf(fields);
+    const bounds = this.getBounds();
+    const middle = this.getFlow().screenToFlowPosition({
+      x: bounds.x + bounds.width / 2,
+      y: bounds.y + bounds.height / 2,
+    });
+    const place = findFreePlace(
+      live.state.nodes.values(),
+      wanted ?? { x: middle.x - size.width / 2, y: middle.y - size.height / 2 },
+      size,
+    );
+    const id = newId();
+    if (!(await edits.create({ name: KINDS[fields.kind].name, ...fields, ...place, id }))) return;
+    this.reveal(id);
+    if (fields.kind === 'INPUT' || fields.kind === 'DATA') this.panel.set('details');
+    else if (fields.kind !== 'FILE' && !(fields.kind === 'CHART' && fields.code)) this.toEdit.set(id);
+  }
+
+  /** Adds an empty node of a kind; for a file, after asking which. */
+  addKind(kind: NodeKind): void {
+    if (kind !== 'FILE') return void this.add({ kind, ...(kind === 'INPUT' && { value: '' }) });
+    const picker = Object.assign(document.createElement('input'), { type: 'file', multiple: true });
+    picker.onchange = () => this.addFiles([...(picker.files ?? [])]);
+    picker.click();
+  }
+
+  /** Adds a node beside `parent` that reads it. */
+  addReader(parent: NodeDocument, kind: 'SQL' | 'PYTHON' | 'CHART'): void {
+    const columns = this.workspace.live.state.results.get(parent.id)?.dataframe?.columns ?? [];
+    const code = { SQL: starterSql, PYTHON: starterPython, CHART: starterChart }[kind](parent, columns);
+    const beside = { x: parent.x + sizeOf(parent).width + COLUMN_GAP, y: parent.y };
+    void this.add({ kind, code, name: nameFrom(`${parent.name} ${KINDS[kind].name}`) }, beside);
+  }
+
+  duplicate({ id: _, ...fields }: NodeDocument): void {
+    void this.add(fields, fields);
+  }
+
+  /** Resolves with the file's id, or with null after showing why not. */
+  async upload(file: File): Promise<string | null> {
+    const { live } = this.workspace;
+    const dismiss = showToast({ message: `Uploading ${file.name}…`, lasting: true });
+    try {
+      return await live.api.upload(live.id, file.name, file);
+    } catch (error) {
+      showError(error);
+      return null;
+    } finally {
+      dismiss();
+    }
+  }
+
+  async addFiles(files: readonly File[], place?: Point): Promise<void> {
+    for (const file of files) {
+      const fileId = await this.upload(file);
+      if (fileId) await this.add({ kind: 'FILE', fileId, name: nameFrom(file.name.replace(/\.\w+$/, '')) }, place);
+    }
+  }
+
+  async tidy(): Promise<void> {
+    const { live, edits, frame } = this.workspace;
+    await edits.updateAll(await tidyLayout(live.state));
+    frame.set(live.state);
+    requestAnimationFrame(() => this.fit());
+  }
+}
+
+export const StageContext = createContext<Stage | null>(null);
+
+export function useStage(): Stage {
+  const stage = use(StageContext);
+  if (!stage) throw new Error('The canvas view is not open.');
+  return stage;
+}

@@ -1,0 +1,82 @@
+import { LogOut, Monitor, Moon, Sun } from 'lucide-react';
+import { type ReactNode, useState } from 'react';
+import { forgetLocalCopies } from '../../client/index.js';
+import { signOut, useAccount } from '../account.js';
+import { navigate } from '../route.js';
+import { forgetSaved } from '../saved.js';
+import { useStore } from '../store.js';
+import { theme } from '../theme.js';
+import { Avatar } from '../ui/Avatar.js';
+import { Button } from '../ui/Button.js';
+import { Dialog } from '../ui/Dialog.js';
+import { Form } from '../ui/Form.js';
+import { Menu, MenuItem } from '../ui/Menu.js';
+import { whenAllClosed } from '../workspace/workspace.js';
+
+const THEMES = [
+  ['light', 'Light', Sun],
+  ['dark', 'Dark', Moon],
+  ['system', 'Match the system', Monitor],
+] as const;
+
+function SignOutDialog({ onClose }: { onClose(): void }) {
+  const { userId } = useAccount();
+
+  async function leave(forget: boolean) {
+    signOut(userId);
+    navigate('/');
+    if (!forget) return;
+    await whenAllClosed();
+    forgetSaved(userId);
+    await forgetLocalCopies(userId);
+  }
+
+  return (
+    <Dialog title="Sign out" onClose={onClose}>
+      <Form onSubmit={(field) => leave(field('forget') === 'on')}>
+        <p className="muted">
+          This browser keeps the canvases that you opened, and edits that have not been sent, for when you return.
+        </p>
+        <label className="check">
+          <input type="checkbox" name="forget" />
+          Delete them from this browser
+        </label>
+        <div className="actions">
+          <Button onClick={onClose}>Cancel</Button>
+          <Button type="submit" tone="primary" data-autofocus>
+            Sign out
+          </Button>
+        </div>
+      </Form>
+    </Dialog>
+  );
+}
+
+export function AccountMenu(): ReactNode {
+  const { userId } = useAccount();
+  const current = useStore(theme);
+  const [leaving, setLeaving] = useState(false);
+  return (
+    <>
+      <Menu
+        trigger={(props) => (
+          <Button tone="quiet" className="square" aria-label="Account" {...props}>
+            <Avatar userId={userId} />
+          </Button>
+        )}
+      >
+        <p className="menu-heading">Signed in as {userId}</p>
+        {THEMES.map(([value, label, icon]) => (
+          <MenuItem key={value} icon={icon} checked={value === current} onSelect={() => theme.set(value)}>
+            {label}
+          </MenuItem>
+        ))}
+        <hr />
+        <MenuItem icon={LogOut} onSelect={() => setLeaving(true)}>
+          Sign out
+        </MenuItem>
+      </Menu>
+      {leaving && <SignOutDialog onClose={() => setLeaving(false)} />}
+    </>
+  );
+}

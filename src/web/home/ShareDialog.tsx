@@ -1,0 +1,79 @@
+import { type ReactNode, useState } from 'react';
+import { operations, type Role } from '../../client/index.js';
+import { useAccount } from '../account.js';
+import { canvasHref } from '../route.js';
+import { Avatar } from '../ui/Avatar.js';
+import { Button } from '../ui/Button.js';
+import { Dialog } from '../ui/Dialog.js';
+import { Field } from '../ui/Field.js';
+import { Form } from '../ui/Form.js';
+import { describeError } from '../ui/Toasts.js';
+import { useLoaded } from '../ui/use-loaded.js';
+
+export const ROLE_LABELS: Record<Role, string> = { OWNER: 'Owner', EDITOR: 'Editor', VIEWER: 'Viewer' };
+
+const roleOptions = Object.entries(ROLE_LABELS).map(([role, label]) => (
+  <option key={role} value={role}>
+    {label}
+  </option>
+));
+
+export function ShareDialog({ canvasId, onClose }: { canvasId: string; onClose(): void }): ReactNode {
+  const { api, userId: me } = useAccount();
+  const { data, error, reload } = useLoaded(canvasId, () => api.request(operations.Members, { canvasId }));
+  const [failure, setFailure] = useState<unknown>(null);
+  const isOwner = data?.canvas?.role === 'OWNER';
+  const problem = failure ?? error;
+
+  async function setRole(userId: string, role: string) {
+    setFailure(null);
+    await api.request(operations.SetMember, { canvasId, userId, role: (role || null) as Role | null });
+    reload();
+  }
+
+  return (
+    <Dialog title="Share" onClose={onClose}>
+      {isOwner && (
+        <Form className="invite" onSubmit={(field) => setRole(field('userId'), field('role'))}>
+          <input name="userId" aria-label="User name" placeholder="User name" required autoComplete="off" />
+          <select name="role" aria-label="Role" defaultValue="EDITOR">
+            {roleOptions}
+          </select>
+          <Button type="submit" tone="primary">
+            Add
+          </Button>
+        </Form>
+      )}
+      {problem != null && (
+        <p className="problem" role="alert">
+          {describeError(problem)}
+        </p>
+      )}
+      <ul className="members" aria-label="Members">
+        {data?.canvas?.members.map(({ userId, role }) => (
+          <li key={userId}>
+            <Avatar userId={userId} />
+            <span className="grow clip">
+              {userId} {userId === me && <span className="muted">(you)</span>}
+            </span>
+            {isOwner ? (
+              <select
+                aria-label={`Role of ${userId}`}
+                value={role}
+                onChange={(event) => setRole(userId, event.target.value).catch(setFailure)}
+              >
+                {roleOptions}
+                <option value="">Remove</option>
+              </select>
+            ) : (
+              <span className="muted">{ROLE_LABELS[role]}</span>
+            )}
+          </li>
+        ))}
+      </ul>
+      <Field label="Link" hint="It opens for members only. Viewers can read everything and try inputs in private.">
+        <input readOnly value={location.origin + canvasHref(canvasId)} onFocus={(event) => event.target.select()} />
+      </Field>
+    </Dialog>
+  );
+}

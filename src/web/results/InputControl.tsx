@@ -1,0 +1,143 @@
+import { type ReactNode, useEffect, useId, useRef, useState } from 'react';
+import type { InputValue, NodeDocument } from '../../client/index.js';
+import { TextInput } from '../ui/Field.js';
+import { type Control, controlOf, type Scalar } from './control.js';
+
+interface Props {
+  value: InputValue;
+  disabled?: boolean;
+  onChange(value: InputValue): void;
+}
+
+type WidgetProps = Props & { id: string; control: Control };
+
+const SLIDE_EVERY_MS = 150;
+
+const textOf = (value: InputValue): string => (value === null ? '' : String(value));
+
+function Slider({ id, control: { min, max, step }, value, disabled, onChange }: WidgetProps) {
+  // While it is held, the thumb follows the hand and not the value, which comes back later and may be someone else's.
+  const [held, setHeld] = useState<number | null>(null);
+  const timer = useRef<ReturnType<typeof setTimeout>>(undefined);
+  const latest = useRef(0);
+  const shown = held ?? Number(value);
+
+  useEffect(() => {
+    if (held === null) return;
+    const release = setTimeout(setHeld, held === value ? 0 : 5 * SLIDE_EVERY_MS, null);
+    return () => clearTimeout(release);
+  }, [held, value]);
+
+  function slide(to: number) {
+    setHeld(to);
+    latest.current = to;
+    timer.current ??= setTimeout(() => {
+      timer.current = undefined;
+      onChange(latest.current);
+    }, SLIDE_EVERY_MS);
+  }
+
+  return (
+    <div className="slider">
+      <input
+        id={id}
+        type="range"
+        {...{ min, max, step, disabled }}
+        value={shown}
+        onChange={(event) => slide(event.target.valueAsNumber)}
+      />
+      <span>{held ?? textOf(value)}</span>
+    </div>
+  );
+}
+
+function Select({ id, control, value, disabled, onChange }: WidgetProps) {
+  const choices: InputValue[] = [...new Set([...control.choices, value])];
+  return (
+    <select
+      id={id}
+      disabled={disabled}
+      value={choices.indexOf(value)}
+      onChange={(event) => onChange(choices[event.target.selectedIndex] ?? null)}
+    >
+      {choices.map((choice, index) => (
+        <option key={JSON.stringify(choice)} value={index}>
+          {textOf(choice)}
+        </option>
+      ))}
+    </select>
+  );
+}
+
+function Multiselect({ id, control, value, disabled, onChange }: WidgetProps) {
+  const chosen: readonly Scalar[] = Array.isArray(value) ? value : [];
+  // A value that is not among the choices stays on offer once it has been turned off.
+  const [initial] = useState(chosen);
+  const choices = [...new Set([...control.choices, ...initial, ...chosen])];
+  const toggle = (choice: Scalar) => onChange(choices.filter((other) => chosen.includes(other) !== (other === choice)));
+  return (
+    <fieldset className="chips" aria-labelledby={`${id}-label`} disabled={disabled}>
+      {choices.map((choice) => (
+        <button
+          key={JSON.stringify(choice)}
+          type="button"
+          aria-pressed={chosen.includes(choice)}
+          onClick={() => toggle(choice)}
+        >
+          {String(choice)}
+        </button>
+      ))}
+      {choices.length === 0 && <span className="muted">No choices yet</span>}
+    </fieldset>
+  );
+}
+
+function Widget(props: WidgetProps) {
+  const { id, control, value, disabled, onChange } = props;
+  const text = { id, disabled, value: textOf(value) };
+  switch (control.type) {
+    case 'slider':
+      return <Slider {...props} />;
+    case 'select':
+      return <Select {...props} />;
+    case 'multiselect':
+      return <Multiselect {...props} />;
+    case 'toggle':
+      return (
+        <input
+          id={id}
+          type="checkbox"
+          className="switch"
+          disabled={disabled}
+          checked={value === true}
+          onChange={(event) => onChange(event.target.checked)}
+        />
+      );
+    case 'number':
+      return (
+        <TextInput
+          {...text}
+          type="number"
+          step="any"
+          onCommit={(typed) => onChange(typed === '' ? null : Number(typed))}
+        />
+      );
+    case 'date':
+      return <TextInput {...text} type="date" onCommit={(typed) => onChange(typed || null)} />;
+    case 'text':
+      return <TextInput {...text} onCommit={onChange} />;
+  }
+}
+
+export function InputControl({ node, ...props }: Props & { node: NodeDocument }): ReactNode {
+  const id = useId();
+  const control = controlOf(node);
+  return (
+    <div className="input-control">
+      <label id={`${id}-label`} htmlFor={id} className="clip">
+        {control.label ?? (node.description || node.name)}
+      </label>
+      <Widget id={id} control={control} {...props} />
+    </div>
+  );
+}

@@ -1,0 +1,81 @@
+// What everyone sees of a node. Sync carries only the ids of rows and outputs; their contents are fetched here.
+import { useEffect, useState } from 'react';
+import {
+  type DataframeHeader,
+  type DownloadFormat,
+  type Json,
+  type NodeDocument,
+  operations,
+} from '../../client/index.js';
+import { type Loaded, useLoaded } from '../ui/use-loaded.js';
+import { useCanvas, useWorkspace, type Workspace } from '../workspace/workspace.js';
+import type { Page, RowSource } from './Table.js';
+
+export function sharedRows({ live, cache }: Workspace, nodeId: string, { id, rowCount }: DataframeHeader): RowSource {
+  return {
+    key: id,
+    rowCount,
+    async load(offset, limit, signal) {
+      const keyOf = (dataframeId: string) => `rows/${dataframeId}/${offset}/${limit}`;
+      const cached = cache.get(keyOf(id));
+      if (cached) return cached as Page;
+      const { canvas } = await live.api.request(
+        operations.Rows,
+        { canvasId: live.id, nodeId, offset, limit },
+        { signal },
+      );
+      const page = canvas?.node?.dataframe ?? null;
+      // The node may have moved on since its header was synced.
+      if (page) cache.set(keyOf(page.id), page);
+      return page;
+    },
+  };
+}
+
+export function useOutput(nodeId: string, outputId: string | null): Loaded<Json> {
+  const { live, cache } = useWorkspace();
+  return useLoaded(outputId, async (signal) => {
+    const cached = cache.get(`output/${outputId}`) as { output: Json } | undefined;
+    if (cached) return cached.output;
+    const node = (await live.api.request(operations.Output, { canvasId: live.id, nodeId }, { signal })).canvas?.node;
+    if (node) cache.set(`output/${node.outputId}`, node);
+    return node?.output ?? null;
+  });
+}
+
+/** Watches a node that is in view, where that matters: in LAZY mode it keeps it fresh. Returns a Python node's log. */
+export function useWatch({ id: nodeId, kind }: Pick<NodeDocument, 'id' | 'kind'>, { withLog = false } = {}): string {
+  const { live } = useWorkspace();
+  const [log, setLog] = useState('');
+  // The server refuses to watch a node that it has not heard of yet.
+  const wanted = useCanvas(
+    ({ canvas, results }) =>
+      results.has(nodeId) && kind !== 'INPUT' && (canvas.refreshMode === 'LAZY' || (withLog && kind === 'PYTHON')),
+  );
+  useEffect(() => {
+    if (!wanted) return;
+    return live.api.subscribe(
+      operations.WatchNode,
+      { canvasId: live.id, nodeId },
+      { onData: ({ watchNode }) => setLog(watchNode.log ?? '') },
+    );
+  }, [live, nodeId, wanted]);
+  return log;
+}
+
+export const DOWNLOADS: Record<DownloadFormat, string> = {
+  csv: 'CSV',
+  xlsx: 'Excel',
+  parquet: 'Parquet',
+  json: 'JSON',
+};
+
+const SAVE_WITHIN_MS = 60_000;
+
+/** A plain link cannot carry the token, so the file passes through the page. */
+export async function download({ live }: Workspace, node: NodeDocument, format: DownloadFormat): Promise<void> {
+  const response = await live.api.download(live.id, node.id, format);
+  const href = URL.createObjectURL(await response.blob());
+  Object.assign(document.createElement('a'), { href, download: `${node.name}.${format}` }).click();
+  setTimeout(() => URL.revokeObjectURL(href), SAVE_WITHIN_MS);
+}
