@@ -1,7 +1,8 @@
 // Usage: node scripts/build.mjs [prisma] [server] [types] [web]. With no argument, builds everything.
 import { execFileSync } from 'node:child_process';
-import { chmodSync, cpSync, existsSync, readdirSync, rmSync } from 'node:fs';
+import { chmodSync, cpSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
+import { bundledLicenses } from './licenses.mjs';
 
 const steps = {
   prisma() {
@@ -31,7 +32,8 @@ const steps = {
     });
   },
   async web() {
-    if (existsSync('scripts/build-web.mjs')) await import('./build-web.mjs');
+    const { metafile } = await import('./build-web.mjs');
+    writeFileSync('dist/web/licenses.txt', bundledLicenses(metafile));
   },
 };
 
