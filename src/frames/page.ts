@@ -5,7 +5,7 @@ import type { Json } from '../canvas/json.js';
 import type { Column } from '../canvas/result.js';
 import type { TaskContext } from './pool/task.js';
 import { readColumn, scanFile } from './tables.js';
-import { encodeValue } from './values.js';
+import { encodeItem } from './values.js';
 
 export interface Page {
   readonly path: string;
@@ -33,11 +33,11 @@ export async function* readPage(
   columns: readonly Column[],
 ): AsyncGenerator<Json[][]> {
   const result = await connection.stream(`SELECT ${columns.map(readColumn).join(', ')} FROM ${pageSource(page)}`);
-  const types = result.columnTypes();
   let count = 0;
-  for await (const rows of result.yieldRows()) {
-    count += rows.length;
-    yield rows.map((row) => row.map((value, index) => encodeValue(value, types[index])));
+  for await (const chunk of result) {
+    const vectors = columns.map((_, index) => chunk.getColumnVector(index));
+    count += chunk.rowCount;
+    yield Array.from({ length: chunk.rowCount }, (_, row) => vectors.map((vector) => encodeItem(vector, row)));
   }
   // A streamed result that fails halfway just ends.
   if (count !== page.limit) throw new Error(`A dataframe's file gave ${count} of ${page.limit} rows.`);

@@ -11,7 +11,10 @@ export function getDiskShortage(error: unknown): RunFailure | null {
     code === 'EDQUOT' ||
     /^(IO|TransactionContext) Error: .*(No space left on device|Disk quota exceeded)/.test(error.message) ||
     /^Out of Memory Error: failed to offload/.test(error.message);
-  if (!full) return null;
+  return full ? diskFailure() : null;
+}
+
+export function diskFailure(): RunFailure {
   return new RunFailure('LIMIT_EXCEEDED', DISK_FULL, true);
 }
 

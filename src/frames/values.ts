@@ -5,8 +5,10 @@ import {
   DuckDBDateValue,
   DuckDBGeometryValue,
   DuckDBListValue,
+  DuckDBListVector,
   DuckDBMapValue,
   DuckDBStructValue,
+  DuckDBStructVector,
   DuckDBTimestampMillisecondsValue,
   DuckDBTimestampNanosecondsValue,
   DuckDBTimestampSecondsValue,
@@ -17,11 +19,26 @@ import {
   DuckDBUnionValue,
   type DuckDBValue,
   DuckDBVariantValue,
+  type DuckDBVector,
 } from '@duckdb/node-api';
 import type { Json } from '../canvas/json.js';
 
+/** Reads structs field by field, because DuckDB's own objects lose a field named `__proto__`. */
+export function encodeItem(vector: DuckDBVector, index: number): Json {
+  if (vector instanceof DuckDBStructVector) {
+    if (!vector.isItemValid(index)) return null;
+    const { entryNames } = vector.type;
+    return Object.fromEntries(entryNames.map((name, field) => [name, encodeItem(vector.entryVectorAt(field), index)]));
+  }
+  if (vector instanceof DuckDBListVector) {
+    const items = vector.getItemVector(index);
+    return items && Array.from({ length: items.itemCount }, (_, item) => encodeItem(items, item));
+  }
+  return encodeValue(vector.getItem(index), vector.type);
+}
+
 /** The type tells a FLOAT from a DOUBLE; all else shows in the value. */
-export function encodeValue(value: DuckDBValue, type: DuckDBType | undefined): Json {
+function encodeValue(value: DuckDBValue, type: DuckDBType | undefined): Json {
   if (value === null || typeof value === 'string' || typeof value === 'boolean') return value;
   if (typeof value === 'number') {
     if (!Number.isFinite(value)) return String(value);

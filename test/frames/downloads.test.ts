@@ -24,8 +24,8 @@ const bytes = async (id, format) => Buffer.from(await (await get(id, format)).ar
 await canvas.sql(
   'mixed',
   `select -5 n, 9007199254740993::hugeint big, 1.50 price, 0.1::float f, true ok, date '2024-03-01' d,
-     timestamp '2024-03-01 12:00:00' t, date '1850-01-01' old, e'a,"b"\\n<&> _x0041_' || chr(1) s, '' empty,
-     null::int nothing, ['x', null] list, [12345678901234567890.12] exact, 'ab'::blob bytes`,
+     timestamp '2024-03-01 12:00:00' t, date '1850-01-01' early, e'a,"b"\\n<&> _x0041_' || chr(1) s, '' empty,
+     null::int as nothing, ['x', null] list, [12345678901234567890.12] exact, 'ab'::blob bytes`,
 );
 const FORMULAS = ['=1+1', '+1', '-1+1', '@SUM(A1)', '\t=1', ' =1', '＝1'];
 await canvas.input('formulas', [...FORMULAS, 'a=1']);
@@ -42,7 +42,7 @@ async function readSheet(workbook) {
     const parser = new SaxesParser();
     let cell = {};
     parser.on('opentag', ({ name, attributes }) => {
-      expect(name === 'f').toBe(false);
+      if (name === 'f') throw new Error('A cell holds a formula.');
       if (name === 'c') cell = cells[attributes.r] = { type: attributes.t ?? 'n', style: attributes.s, text: '' };
     });
     parser.on('text', (content) => {
@@ -67,7 +67,7 @@ test('CSV keeps every digit and every character', async () => {
       ok: 'true',
       d: '2024-03-01',
       t: '2024-03-01 12:00:00',
-      old: '1850-01-01',
+      early: '1850-01-01',
       s: 'a,"b"\n<&> _x0041_\x01',
       empty: '',
       nothing: '',
@@ -96,7 +96,7 @@ test('xlsx has numbers and dates as such, and as text whatever a spreadsheet wou
     ok: { type: 'b', text: '1' },
     d: { type: 'n', style: '1', text: '45352' },
     t: { type: 'n', style: '2', text: '45352.5' },
-    old: { type: 'inlineStr', text: '1850-01-01' },
+    early: { type: 'inlineStr', text: '1850-01-01' },
     s: { type: 'inlineStr', text: 'a,"b"\n<&> _x005F_x0041__x0001_' },
     nothing: undefined,
     list: { text: '["x",null]' },

@@ -89,11 +89,8 @@ test.each([
 });
 
 test('a sort larger than the memory limit spills to disk', async () => {
-  const big = await openWorkbench({ runMemoryMb: 256 });
-  onTestFinished(big.close);
-  const code =
-    "select max(r) n from (select row_number() over (order by hash(i), s) r from (select i, repeat('x', 90) || i s from range(2500000) t(i)))";
-  expect(await big.query(code)).toEqual([{ n: 2_500_000 }]);
+  const sorted = await run("select i, repeat('x', 200) || i % 10 s from range(700000) t(i) order by hash(i)");
+  expect(sorted.rowCount).toBe(700_000);
 });
 
 test('a query whose process is killed fails alone, and may be tried again', async () => {
@@ -153,23 +150,42 @@ test('a busy child dies with its parent, and the next start removes what they le
   expect(readdirSync(join(folder, 'scratch'))).toEqual(['elsewhere-1-recent']);
 });
 
-describe.runIf(needs('bwrap'))('on a disk of 4 MB', () => {
-  test('a result that does not fit is a passing failure, and leaves room for the next', () => {
-    const folder = createTestFolder();
-    const body = `
+describe.runIf(needs('bwrap'))(
+  'a result too large for the disk is a passing failure, and leaves room for the next',
+  () => {
+    function fill(megabytes) {
+      const folder = createTestFolder();
+      const body = `
+      const { statfsSync } = await import('node:fs');
       const { sqlKind } = await import('./dist/kinds/sql/index.js');
       const kind = sqlKind({ frames });
       const run = async (code) => kind.run({ node: { code }, scratch: (await frames.scratch()).path });
-      const { code, passing, message } = await run('select hash(i) from range(2000000) t(i)').catch((error) => error);
+      let leastFree = Infinity;
+      setInterval(() => (leastFree = Math.min(leastFree, statfsSync(${JSON.stringify(folder)}).bavail)), 2).unref();
+      const { code, passing, message } = await run('select hash(i) from range(10000000000) t(i)').catch((error) => error);
       const { table } = await run('select hash(i) from range(100000) t(i)');
-      console.log(JSON.stringify({ code, passing, message, next: table.rowCount }));
+      console.log(JSON.stringify({ code, passing, message, next: table.rowCount, leastFree }));
       await frames.close();`;
-    const mounts = ['--dev-bind', '/', '/', '--size', String(4 * 2 ** 20), '--tmpfs', folder, '--chdir', resolve('.')];
-    expect(JSON.parse(execFileSync('bwrap', [...mounts, process.execPath, ...script(folder, body)]))).toEqual({
+      const mounts = ['--dev-bind', '/', '/', '--size', String(megabytes * 2 ** 20), '--tmpfs', folder];
+      return JSON.parse(
+        execFileSync('bwrap', [...mounts, '--chdir', resolve('.'), process.execPath, ...script(folder, body)]),
+      );
+    }
+    const failed = {
       code: 'LIMIT_EXCEEDED',
       passing: true,
       message: expect.stringContaining('disk is full'),
       next: 100_000,
+    };
+
+    test('when a write fails', () => {
+      expect(fill(4)).toMatchObject(failed);
     });
-  });
-});
+
+    test('and is stopped before it takes the last of the room', () => {
+      const outcome = fill(400);
+      expect(outcome).toMatchObject(failed);
+      expect(outcome.leastFree).toBeGreaterThan(1000);
+    });
+  },
+);

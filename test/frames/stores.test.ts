@@ -76,7 +76,7 @@ describe('the folder store', () => {
 });
 
 describe.runIf(needs('python3'))('the S3 store', () => {
-  let moto;
+  let moto: Awaited<ReturnType<typeof startMoto>>;
   const fresh = () => ({ storeUrl: `s3://millpond/${randomUUID()}/a%20b` });
 
   beforeAll(async () => {

@@ -68,6 +68,11 @@ test('a column may have any name', async () => {
   expect(JSON.stringify(page)).toBe('[{"__proto__":1,"a\\"b":2,"x.y":3,"file_row_number":4,"filename":5}]');
 });
 
+test('a column keeps a byte order mark at the start of its name', async () => {
+  const frame = await run('select 1 "\ufeffid"');
+  expect(await query('from p', { p: frame })).toEqual([{ '\ufeffid': 1 }]);
+});
+
 test('a page is the rows at its offset, across row groups and at the end', async () => {
   const frame = await run('select i, i::varchar s from range(300000) t(i)');
   const page = (offset, limit, columns = ['i']) => frames.rows(frame, { offset, limit, columns });

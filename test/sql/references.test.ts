@@ -140,6 +140,7 @@ describe('a rename changes the references and nothing else', () => {
     ["select $x, $X + 1, $xx, '$x' x", 'y', "select $y, $y + 1, $xx, '$x' x"],
     ['select $x', 'top n', 'select $"top n"'],
     ['select x.a, y.a from x, z y', 'y', 'select x.a, y.a from y AS x, z y'],
+    ['select (select max(x.a) from z) from x', 'y', 'select (select max(x.a) from z) from y AS x'],
     ['select * exclude (x.a) from x', 'y', 'select * exclude (x.a) from y AS x'],
     ['with y as (select 1) from x t, y', 'y', 'with y as (select 1) from main.y t, y'],
     ['selec * from x', 'y', 'selec * from x'],

@@ -4,13 +4,25 @@ import type { Logger } from 'pino';
 import { type ErrorCode, Refusal } from '../../canvas/errors.js';
 import type { NodeErrorCode } from '../../canvas/result.js';
 import { type LocalPath, RunFailure } from '../frames.js';
-import { memoryFailure } from '../shortage.js';
-import { type Limits, OVER_CPU, OVER_MEMORY, type Reply, type Request, type TaskName, type Thrown } from './task.js';
+import { diskFailure, memoryFailure } from '../shortage.js';
+import {
+  type Limits,
+  OVER_CPU,
+  OVER_DISK,
+  OVER_MEMORY,
+  type Reply,
+  type Request,
+  type TaskName,
+  type Thrown,
+} from './task.js';
 
 const ENTRY = fileURLToPath(new URL('../../../dist/frames/pool/child.js', import.meta.url));
 
 /** How long an aborted task has to end by itself. Doing so saves starting a new process. */
 const GRACE_MS = 250;
+
+/** Signals that a process brings on itself, and so would again. */
+const CRASHES: ReadonlySet<string | null> = new Set(['SIGSEGV', 'SIGBUS', 'SIGABRT', 'SIGILL', 'SIGFPE']);
 
 /** The parent's side of one child process. */
 export class ChildHandle {
@@ -74,6 +86,8 @@ export class ChildHandle {
       signal?.throwIfAborted();
       return reply.output;
     } catch (error) {
+      // What a dead process wrote must be gone before the next task needs the room.
+      if (this.exited) await this.ended;
       throw signal?.aborted ? signal.reason : error;
     } finally {
       this.pending = null;
@@ -96,6 +110,7 @@ export class ChildHandle {
     if (this.stderr.includes(OVER_MEMORY) || this.stderr.includes('heap out of memory')) {
       return memoryFailure(this.limits.memoryMb);
     }
+    if (this.stderr.includes(OVER_DISK)) return diskFailure();
     if (this.stderr.includes(OVER_CPU)) {
       return new RunFailure('LIMIT_EXCEEDED', `This needs more than ${this.limits.cpuSeconds} s of processor time.`);
     }
@@ -103,7 +118,7 @@ export class ChildHandle {
     return new RunFailure(
       'EXECUTION',
       `The process that ran this node ended abruptly (${signal ?? `exit code ${code}`}). Refresh the node to try again.`,
-      true,
+      !CRASHES.has(signal),
     );
   }
 }

@@ -1,9 +1,21 @@
 import { mkdirSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { availableParallelism } from 'node:os';
 import { type DuckDBConnection, DuckDBInstance } from '@duckdb/node-api';
 import { type Access, CONFINED_FOLDER, type Limits } from './task.js';
 
 /** DuckDB spills or fails at this share of the limit, which leaves room for what it does not count. */
 const DUCKDB_SHARE = 0.75;
+/** Each thread holds buffers that cannot spill, so a small limit on a large machine must mean fewer threads. */
+const MB_FOR_A_THREAD = 128;
+
+// The client's decoder drops a U+FEFF from the start of every value and column name, and has no option to keep it.
+try {
+  const accessors = createRequire(import.meta.url)('@duckdb/node-api/lib/vectors/dataAccessors.js');
+  accessors.textDecoder = new TextDecoder('utf-8', { ignoreBOM: true });
+} catch {
+  // Another version of the client is laid out differently. The test of value encodings tells whether it needs this.
+}
 
 /** The DuckDB instances of one child, and the connections of its current task. */
 export class Databases {
@@ -37,6 +49,7 @@ export class Databases {
   private open(access: Access): Promise<DuckDBInstance> {
     const created = DuckDBInstance.create(':memory:', {
       memory_limit: `${Math.floor(this.limits.memoryMb * DUCKDB_SHARE)}MiB`,
+      threads: String(Math.min(availableParallelism(), Math.ceil(this.limits.memoryMb / MB_FOR_A_THREAD))),
       temp_directory: `spill-${this.created++}`,
       autoinstall_known_extensions: 'false',
       autoload_known_extensions: 'false',

@@ -53,3 +53,4 @@ export const BASE_MEMORY_MB = 160;
 /** The watchdog's last words on stderr. */
 export const OVER_MEMORY = 'watchdog: over the memory limit';
 export const OVER_CPU = 'watchdog: over the processor limit';
+export const OVER_DISK = 'watchdog: the disk is nearly full';

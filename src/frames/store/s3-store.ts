@@ -102,6 +102,8 @@ export async function openS3Store(url: string, cacheFolder: string, cacheBytes: 
 }
 
 function createClient(): S3Client {
+  // The SDK's notice about its future versions would break the log's one JSON object a line.
+  process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= 'true';
   const { AWS_REGION, AWS_DEFAULT_REGION, AWS_ENDPOINT_URL, AWS_ENDPOINT_URL_S3 } = process.env;
   return new S3Client({
     region: AWS_REGION || AWS_DEFAULT_REGION || 'us-east-1',

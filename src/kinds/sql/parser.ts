@@ -64,18 +64,24 @@ export class Parser {
     void this.send(batch);
   }
 
-  /** If the process dies, each job is tried alone. One that kills it again is at fault. */
-  private async send(batch: readonly Waiting[], retried = false): Promise<void> {
+  /** If a batch breaks the process, each job is tried alone to find the one at fault. */
+  private async send(batch: readonly Waiting[]): Promise<void> {
     try {
       const jobs = batch.map(({ job }) => job);
       const answers = await this.frames.parseTask<typeof parseBatch>('kinds/sql/parse-task.js#parseBatch', jobs);
       for (const [index, { resolve }] of batch.entries()) resolve(answers[index] as Answer);
     } catch (error) {
       for (const waiting of batch) {
-        if (!(error instanceof RunFailure) || error.message === DISK_FULL) waiting.reject(error);
-        else if (!retried && (batch.length > 1 || error.code !== 'LIMIT_EXCEEDED')) await this.send([waiting], true);
+        if (!isCausedByCode(error)) waiting.reject(error);
+        else if (batch.length > 1) await this.send([waiting]);
         else waiting.resolve(waiting.job.renaming ? waiting.job.code : TOO_COMPLEX);
       }
     }
   }
+}
+
+/** A limit or a crash. A full disk, or a process that was killed from outside, says nothing about the code. */
+function isCausedByCode(error: unknown): boolean {
+  if (!(error instanceof RunFailure) || error.message === DISK_FULL) return false;
+  return error.code === 'LIMIT_EXCEEDED' || !error.passing;
 }

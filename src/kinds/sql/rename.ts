@@ -3,7 +3,7 @@ import { quoteName } from '../../frames/quote.js';
 import type { Source } from './parse.js';
 import { applyEdits, type Edit, fold, getName, keyword, type Token } from './tokens.js';
 import type { TreeNode } from './tree.js';
-import { findUsage, hasName, type TableUse } from './usage.js';
+import { findUsage, type TableUse } from './usage.js';
 
 export interface Renaming {
   readonly from: string;
@@ -14,7 +14,7 @@ export interface Renaming {
 const TAKES_NO_ALIAS = new Set(['table', 'describe', 'desc', 'show', 'summarize']);
 
 /**
- * Replaces the tokens that refer to a node. Where the new name would mean something else in this query, the table
+ * Replaces the tokens that refer to a node. Where the new name could mean something else in this query, the table
  * keeps its old name as an alias, or is written `main.name` to pass a CTE. Throws Problem.
  */
 export function rename(source: Source, tree: TreeNode, { from, to }: Renaming, keywords: ReadonlySet<string>): string {
@@ -32,9 +32,9 @@ export function rename(source: Source, tree: TreeNode, { from, to }: Renaming, k
   const tables = usage.tables.filter(({ name }) => nameKey(name) === nameKey(from));
   const unaliased = new Set<TableUse | undefined>(tables.filter(({ aliased }) => !aliased));
   const qualifiers = usage.qualifiers.filter((qualifier) => qualifier.tables.some((table) => unaliased.has(table)));
-  const qualifierTokens = qualifiers.map(({ location, part, tables: meanings }) => {
+  const qualifierTokens = qualifiers.map(({ location, part, tables: meanings, correlated }) => {
     const token = tokens[(source.getTokenIndex(location) ?? Number.NaN) + 2 * part];
-    return isOldName(token) && meanings.every((table) => unaliased.has(table)) ? token : undefined;
+    return isOldName(token) && !correlated && meanings.every((table) => unaliased.has(table)) ? token : undefined;
   });
   const clashes = nameKey(to) !== nameKey(from) && usage.taken.has(fold(to));
   const keepAsAlias = clashes || qualifierTokens.includes(undefined);
@@ -49,7 +49,7 @@ export function rename(source: Source, tree: TreeNode, { from, to }: Renaming, k
     const token = tokens[index];
     if (!token) continue;
     const qualified = keyword(tokens[index - 1]) === '.';
-    const schema = !qualified && hasName(table.ctes, fold(to)) ? 'main.' : '';
+    const schema = !qualified && usage.ctes.has(fold(to)) ? 'main.' : '';
     const aliased = keepAsAlias && !table.aliased && !TAKES_NO_ALIAS.has(keyword(tokens[index - (qualified ? 3 : 1)]));
     edits.push({ ...token, text: `${schema}${spell(token)}${aliased ? ` AS ${token.text}` : ''}` });
   }

@@ -10,8 +10,6 @@ export interface TableUse {
   readonly name: string;
   readonly location: number | undefined;
   readonly aliased: boolean;
-  /** The CTEs that would hide a node of their name here. */
-  readonly ctes: Names | null;
   /** Null means all. */
   columns: Set<string> | null;
 }
@@ -23,6 +21,8 @@ export interface Qualifier {
   readonly part: number;
   /** What it may stand for. Undefined is something other than a node. */
   readonly tables: readonly (TableUse | undefined)[];
+  /** It reaches out of a subquery, where a column of the same name would come first. */
+  readonly correlated: boolean;
 }
 
 export interface Usage {
@@ -31,10 +31,11 @@ export interface Usage {
   readonly qualifiers: Qualifier[];
   /** Names whose meaning could change if a table took them. */
   readonly taken: Set<string>;
+  readonly ctes: Set<string>;
   volatile: boolean;
 }
 
-export interface Names {
+interface Names {
   readonly name: string;
   readonly rest: Names | null;
 }
@@ -55,7 +56,7 @@ interface Scope {
 const QUERY_TYPES: ReadonlySet<unknown> = new Set(['SELECT_NODE', 'SET_OPERATION_NODE', 'RECURSIVE_CTE_NODE']);
 const ONLY_PARENTS = 'A SQL node reads only other nodes';
 
-export function hasName(names: Names | null, name: string): boolean {
+function hasName(names: Names | null, name: string): boolean {
   for (let entry = names; entry; entry = entry.rest) if (entry.name === name) return true;
   return false;
 }
@@ -68,7 +69,14 @@ export function findUsage(source: Source, tree: TreeNode): Usage {
 }
 
 class Walk {
-  readonly usage: Usage = { tables: [], inputs: new Set(), qualifiers: [], taken: new Set(), volatile: false };
+  readonly usage: Usage = {
+    tables: [],
+    inputs: new Set(),
+    qualifiers: [],
+    taken: new Set(),
+    ctes: new Set(),
+    volatile: false,
+  };
 
   constructor(private readonly source: Source) {}
 
@@ -80,6 +88,7 @@ class Walk {
     for (const { key, value } of cte_map?.map ?? []) {
       this.any(value, { items: [], outer, ctes });
       ctes = { name: fold(key), rest: ctes };
+      this.usage.ctes.add(ctes.name);
     }
     const scope: Scope = { items: [], outer, ctes };
     if (from_table) this.from(from_table, scope);
@@ -132,7 +141,7 @@ class Walk {
       const full = [catalog_name, schema_name, name].filter(Boolean).join('.');
       this.refuse(`${ONLY_PARENTS}, not ${full}. If that is the name of a node, put it in double quotes.`, node);
     }
-    const table: TableUse = { name, location, aliased: Boolean(alias), ctes: scope.ctes, columns: new Set() };
+    const table: TableUse = { name, location, aliased: Boolean(alias), columns: new Set() };
     this.usage.tables.push(table);
     this.add(scope, { name: visibleAs, table });
   }
@@ -191,7 +200,7 @@ class Walk {
       if (!parts.slice(0, part).every((before) => ['main', 'temp'].includes(fold(before)))) break;
       const next = parts[part + 1];
       if (next === undefined) readAll(named(items, name));
-      else readColumn(this.qualify(items, name, node.query_location, part), next);
+      else readColumn(this.qualify(scope, name, node.query_location, part), next);
     }
   }
 
@@ -199,7 +208,7 @@ class Walk {
     const items = visibleItems(scope);
     if (node.relation_name) {
       readColumn(items, node.relation_name);
-      readAll(this.qualify(items, node.relation_name, node.query_location, 0));
+      readAll(this.qualify(scope, node.relation_name, node.query_location, 0));
       this.usage.taken.add(fold(node.relation_name));
     } else {
       readAll(scope.items.length > 0 ? scope.items : items);
@@ -208,13 +217,15 @@ class Walk {
       ...(node.qualified_exclude_list ?? []),
       ...(node.rename_list ?? []).map(({ key }) => key),
     ]) {
-      if (table) this.qualify(items, table, undefined, 0);
+      if (table) this.qualify(scope, table, undefined, 0);
     }
   }
 
-  private qualify(items: readonly Item[], name: string, location: number | undefined, part: number): Item[] {
-    const matches = named(items, name);
-    if (matches.length > 0) this.usage.qualifiers.push({ location, part, tables: matches.map(({ table }) => table) });
+  private qualify(scope: Scope, name: string, location: number | undefined, part: number): Item[] {
+    const matches = named(visibleItems(scope), name);
+    const correlated = matches.some((item) => !scope.items.includes(item));
+    const tables = matches.map(({ table }) => table);
+    if (matches.length > 0) this.usage.qualifiers.push({ location, part, tables, correlated });
     return matches;
   }
 
