@@ -17,13 +17,18 @@ const EVALUATE = `query ($canvasId: ID!, $nodeId: ID!) {
   evaluate(canvasId: $canvasId, nodeId: $nodeId) { executed dataframe { rows } } }`;
 
 /** A server of its own for each size, so that the large canvas cannot slow the small one through a shared table. */
-async function editor(rig: Rig, nodes: number): Promise<() => Promise<Sample>> {
+async function editor(rig: Rig, nodes: number, largest: number): Promise<() => Promise<Sample>> {
   // MANUAL keeps runs out of the edit's time.
   const [seat] = await (await Millpond.start(rig)).createCanvas(1, 'MANUAL');
   const client = new SyncClient(seat);
   const chains = Array.from({ length: nodes / LENGTH }, (_, chain) => createChain(chain, LENGTH, 0));
   const middle = Math.floor(chains.length / 2);
+  const first = chains.slice(0, CHAINS_IN_A_PUSH).flat();
   while (chains.length > 0) await client.push(chains.splice(0, CHAINS_IN_A_PUSH).flat());
+  // Building the large canvas warms its server, so the small one's gets as many mutations.
+  while (client.lastMutationId < largest) {
+    await client.push(first.map(({ args }) => update(args.id, { code: `${args.code} -- ${client.lastMutationId}` })));
+  }
   const [head, tail] = [linkName(middle, 0), linkName(middle, LENGTH - 1)];
   let start = 0;
 
@@ -61,7 +66,10 @@ async function editor(rig: Rig, nodes: number): Promise<() => Promise<Sample>> {
 
 export async function bigCanvas(rig: Rig): Promise<Measure[]> {
   const nodes = rig.size(10_000, 400);
-  const { large, small } = await rig.rounds(5, { large: await editor(rig, nodes), small: await editor(rig, 100) });
+  const { large, small } = await rig.rounds(5, {
+    large: await editor(rig, nodes, nodes),
+    small: await editor(rig, 100, nodes),
+  });
   const measure = (what: string, field: keyof Sample): Measure => ({
     what: `${what}, ${nodes.toLocaleString('en-US')} nodes`,
     unit: 'ms',

@@ -18,7 +18,7 @@ interface Dimension {
   /** How much time and memory may grow. */
   readonly allowed: number;
   /** Sets up one size, and returns a round that gives its time. */
-  prepare(millpond: Millpond, size: number): Promise<() => Promise<number>>;
+  prepare(millpond: Millpond, size: number, largest: number): Promise<() => Promise<number>>;
 }
 
 const FACTOR = 10;
@@ -31,8 +31,8 @@ const EDITED_NODES = 20;
 async function grow(rig: Rig, { what, noun, usual, rounds, allowed, prepare }: Dimension): Promise<Measure[]> {
   const [small, large] = [await Millpond.start(rig), await Millpond.start(rig)];
   const { ours, reference } = await rig.rounds(rounds, {
-    ours: await prepare(large, usual * FACTOR),
-    reference: await prepare(small, usual),
+    ours: await prepare(large, usual * FACTOR, usual * FACTOR),
+    reference: await prepare(small, usual, usual * FACTOR),
   });
   const label = (size: number): string => `${size.toLocaleString('en-US')} ${noun}`;
   const common = { against: label(usual), target: atMost(allowed) };
@@ -92,13 +92,15 @@ export function scaleClients(rig: Rig): Promise<Measure[]> {
 const HISTORY = 'query ($id: ID!) { canvas(id: $id) { history(first: 20) { edges { node { document } } } } }';
 type History = { canvas: { history: { edges: { node: { document: { value: unknown } } }[] } } };
 
-async function withHistory(millpond: Millpond, revisions: number): Promise<() => Promise<number>> {
+async function withHistory(millpond: Millpond, revisions: number, largest: number): Promise<() => Promise<number>> {
   const [seat] = await millpond.createCanvas(1);
   const client = new SyncClient(seat);
   const ids = Array.from({ length: EDITED_NODES }, (_, index) => `input_${index}`);
   await client.push(ids.map((id) => create(id, 'INPUT', { value: 0 })));
   let value = 0;
   while (client.lastMutationId < revisions) await client.push(ids.map((id) => update(id, { value: ++value })));
+  // Moves leave no revision. They warm this server as much as the other.
+  while (client.lastMutationId < largest) await client.push(ids.map((id) => update(id, { x: client.lastMutationId })));
   await client.pull();
 
   async function visit(id: string): Promise<void> {
