@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { createServer } from 'node:http';
+import { createServer, type ServerResponse } from 'node:http';
 import { json } from 'node:stream/consumers';
 import fc from 'fast-check';
 import { afterAll, beforeAll, beforeEach, expect, test, vi } from 'vitest';
@@ -13,10 +13,10 @@ const DRAFT = `subscription ($c: ID!, $kind: NodeKind!, $parents: [ID!]!, $promp
 const event = (content, finish_reason = null) =>
   `data: ${JSON.stringify({ choices: [{ delta: { content }, finish_reason }] })}\n\n`;
 
-let server;
+let server: Awaited<ReturnType<typeof startTestServer>>;
 let c: TestCanvas;
 let requests = [];
-let respond;
+let respond: (response: ServerResponse) => void;
 const endpoint = createServer(async (request, response) => {
   requests.push({ url: request.url, authorization: request.headers.authorization, body: await json(request) });
   respond(response);
@@ -75,7 +75,7 @@ test('parentContext describes the successful parents, and reads only the sampled
 test('a draft streams while the model writes, from the parents and the prompt, and saves nothing', async () => {
   const version = () => c.call('query ($c: ID!) { canvas(id: $c) { version } }');
   const before = await version();
-  let answer;
+  let answer: ServerResponse;
   respond = (response) => {
     answer = response;
     response.write(event('```sql\nselect ') + event(null));
@@ -101,7 +101,7 @@ test('a draft streams while the model writes, from the parents and the prompt, a
 });
 
 test('leaving a draft ends the request to the model', async () => {
-  let answer;
+  let answer: ServerResponse;
   respond = (response) => {
     answer = response;
     response.write(event('select'));

@@ -26,6 +26,8 @@ function readsWholeRows({ key, value, owner, path }: Property): boolean {
   if ((key === 'op' || key === 'aggregate') && WHOLE_ROW_AGGREGATES.has(value)) return true;
   if (key === 'from' && 'lookup' in owner && isObject(value) && !value.fields) return true;
   if (key === 'format' && path.at(-1) === 'data') return true;
+  // A mark's datum may hold the row as its own `datum`.
+  if (strings(value).flatMap(expressionFields).includes('datum')) return true;
   return strings(value).some((text) => /\bdatum\b|\b(?:in)?data\s*\(|\\u/.test(text.replace(DATUM_MEMBER, '')));
 }
 

@@ -99,10 +99,11 @@ export function findVariables(code: string, root: Syntax): Variables {
     };
     const reads = parameters ? names.within('comprehension', generic) : inside();
     const name = node.getChild('VariableName');
-    // A decorator or a base class gets hold of the definition at once, and may call it.
-    const isHandedOver = node.parent?.name === 'DecoratedStatement' || node.getChild('ArgList');
+    // A decorator may call its function at once, and a class body its methods. The definition's own name is taken as
+    // bound by then, so that a cached recursive function does not read a node.
+    const mayRunNow = node.parent?.name === 'DecoratedStatement' || node.name === 'ClassDefinition';
     if (name) names.define(text(name), node.to, reads);
-    if (name && isHandedOver) read(name, 'value');
+    if (name && mayRunNow) read(name, 'value');
     if (!name) names.deliver(reads);
   }
 

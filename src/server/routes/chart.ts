@@ -7,7 +7,7 @@ import type { CanvasRoute } from '../route.js';
 // Apart from the processes that check charts, so that slow pictures cannot hold up a canvas.
 const vega = new VegaProcesses();
 
-async function render(spec: Json, signal: AbortSignal): Promise<string> {
+export async function renderChart(spec: Json, signal: AbortSignal): Promise<string> {
   try {
     return await vega.render(spec, signal);
   } catch (error) {
@@ -31,7 +31,7 @@ export const chartRoutes: CanvasRoute[] = [
         response.writeHead(304, caching).end();
         return;
       }
-      const svg = await render(output.value, signal);
+      const svg = await renderChart(output.value, signal);
       response.writeHead(200, {
         ...caching,
         'content-type': 'image/svg+xml; charset=utf-8',
