@@ -35,8 +35,9 @@ export function startWorker(core: Core): () => Promise<void> {
     [EVALUATE_TASK]: task<{ id: string }>((it, closing) => evaluate(it.id, closing)),
   };
 
-  // The queue listens for new jobs, so it must reach PostgreSQL past any pooler.
-  const connections = new pg.Pool({ connectionString: db.directUrl, max: settings.concurrency + 2 });
+  // The queue listens for new jobs, so it must reach PostgreSQL past any pooler. It also sends overlapping queries,
+  // which pg accepts without a warning only when pipelining.
+  const connections = new pg.Pool({ connectionString: db.directUrl, max: settings.concurrency + 2, pipeline: true });
   connections.on('error', (err) => log.debug({ err }, 'an idle connection of the queue failed'));
   connections.on('connect', (client) => client.on('error', () => {}));
   const logger = new Logger(() => (level, message) => {

@@ -157,7 +157,6 @@ CREATE TABLE "canvas" (
     "version" BIGINT NOT NULL DEFAULT 1,
     "settings_version" BIGINT NOT NULL DEFAULT 1,
     "horizon" BIGINT NOT NULL DEFAULT 0,
-    "epoch" TEXT NOT NULL DEFAULT (gen_random_uuid())::text,
     "node_count" INTEGER NOT NULL DEFAULT 0,
     "created_at" TIMESTAMPTZ(3) NOT NULL DEFAULT CURRENT_TIMESTAMP,
     "updated_at" TIMESTAMPTZ(3) NOT NULL DEFAULT CURRENT_TIMESTAMP,

@@ -21,6 +21,12 @@ export function stop(pass: Pass, id: string, reason: string): void {
   pass.record(cell.refreshIds, id, { outcome: 'WAITING', reason, ran: true });
 }
 
+/** A refresh lets runs below it go on, until a parent of theirs really changes or fails. */
+export function stopChildren(pass: Pass, id: string): void {
+  const reason = `${quoted(pass.graph.mustGet(id).spec.name)} changed while it ran`;
+  for (const child of pass.graph.children(id)) stop(pass, child, reason);
+}
+
 /** Closes the cell's step in every refresh that waits for it. The caller goes on to advance its children. */
 export function settle(pass: Pass, id: string, ending: Ending): void {
   const { outcome, reason, error = null, changed = false, startedAt = null } = ending;
@@ -43,8 +49,7 @@ export function settle(pass: Pass, id: string, ending: Ending): void {
     startedAt: null,
     step: { outcome, changed, reason },
   });
-  if (!changed && !error) return;
-  for (const child of pass.graph.children(id)) stop(pass, child, `${quoted(cell.spec.name)} changed while it ran`);
+  if (error) stopChildren(pass, id);
 }
 
 /** Settles a cell whose last run still stands. */

@@ -1,5 +1,5 @@
 import type { NodeError } from '../../canvas/result.js';
-import { advance, confirm, settle, stop } from './advance.js';
+import { advance, confirm, settle, stop, stopChildren } from './advance.js';
 import { type Cell, definitionOf, heldBy, type Read, type Value } from './cell.js';
 import type { Graph } from './graph.js';
 import type { Pass } from './pass.js';
@@ -47,7 +47,9 @@ function hold(pass: Pass, id: string, { value, reads }: Memory): boolean {
   const old = cell.value?.frame;
   const kept = old && old.digest === value.frame?.digest ? { ...value, frame: old } : value;
   pass.update(id, { value: kept, trace: { definition: definitionOf(cell), reads, error: null } });
-  return heldBy(kept) !== heldBy(cell.value);
+  const changed = heldBy(kept) !== heldBy(cell.value);
+  if (changed) stopChildren(pass, id);
+  return changed;
 }
 
 /** Settles a cell from the memo. */

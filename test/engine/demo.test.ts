@@ -1,0 +1,84 @@
+import { DuckDBInstance } from '@duckdb/node-api';
+import { expect, test } from 'vitest';
+import { loadDemo } from '../../src/server/demo.js';
+import { TestCanvas } from '../support/canvas.js';
+import { needs } from '../support/needs.js';
+import { pythonEnv } from '../support/python.js';
+import { openReplicache } from '../sync/clients.js';
+import { useServer } from './setting.js';
+
+const hasPython = needs('python3', 'bwrap');
+// Without it the Python node is pointed at no interpreter, so that it fails at once and installs nothing.
+const setting = useServer({ demo: true, env: hasPython ? await pythonEnv() : { MILLPOND_PYTHON: 'absent' } });
+
+async function openDemo() {
+  const canvas = new TestCanvas(await setting.server.user('demo'), setting.server.demoId);
+  await canvas.settled();
+  return canvas;
+}
+
+/** Every SQL node's rows, from DuckDB alone. */
+async function directly(nodes, minRain: number) {
+  const duck = await (await DuckDBInstance.create()).connect();
+  await duck.run("create table weather as from 'node_modules/vega-datasets/data/seattle-weather.csv'");
+  const rows = {};
+  for (const { name, code } of nodes.filter((node) => node.kind === 'SQL')) {
+    await duck.run(`create table ${name} as ${code.replace('$min_rain', minRain)}`);
+    const result = await duck.runAndReadAll(`select to_json(${name})::text from ${name}`);
+    rows[name] = result.getRows().map(([json]) => JSON.parse(json));
+  }
+  duck.closeSync();
+  return rows;
+}
+
+test('one client changes the input; the other is poked, pulls and holds the new results; the wave dies out', async () => {
+  const canvas = await openDemo();
+  const route = `${setting.server.url}/canvases/${canvas.id}`;
+  const options = { pushURL: `${route}/push`, pullURL: `${route}/pull`, auth: `Bearer ${canvas.user.token}` };
+  const [writer, reader] = [openReplicache(options), openReplicache(options)];
+  await Promise.all([writer.pull({ now: true }), reader.pull({ now: true })]);
+  const read = (key: string) => reader.query((tx) => tx.get(key));
+  const nodes = await canvas.nodes('name kind code');
+  const results = async () =>
+    Object.fromEntries(await Promise.all(nodes.map(async ({ id }) => [id, await read(`result/${id}`)])));
+  const before = await results();
+
+  const pokes = canvas.user.subscribe('subscription ($c: ID!) { poke(canvasId: $c) { version } }', { c: canvas.id });
+  await pokes.next();
+  await writer.mutate.updateNode({ id: 'min_rain', value: 2.5 });
+  for await (const _ of pokes) {
+    await reader.pull({ now: true });
+    const clean = Object.values(await results()).every((result) => result.freshness === 'CLEAN');
+    if (clean && (await read('node/min_rain')).value === 2.5) break;
+  }
+
+  const after = await results();
+  const ids = Object.keys(after).sort();
+  expect(ids.filter((id) => after[id].runCount > before[id].runCount)).toEqual([
+    'by_month',
+    'monthly',
+    'wet_days',
+    'wettest',
+  ]);
+  expect(ids.filter((id) => after[id].dataframe?.id !== before[id].dataframe?.id)).toEqual(['monthly', 'wet_days']);
+  const expected = await directly(nodes, 2.5);
+  expect(Object.keys(expected)).toHaveLength(6);
+  for (const [id, rows] of Object.entries(expected)) {
+    const { dataframe } = await canvas.node(id);
+    expect(after[id].dataframe).toEqual({ id: dataframe.id, columns: dataframe.columns, rowCount: rows.length });
+    expect(dataframe.rows).toEqual(rows);
+  }
+});
+
+test('loading the demo again leaves it as people edited it', async () => {
+  const canvas = await openDemo();
+  await canvas.delete('about');
+  expect(await loadDemo(setting.server.services, 'demo')).toBe(canvas.id);
+  expect(await canvas.node('about')).toBeNull();
+});
+
+test.runIf(hasPython)('every node of the demo succeeds', async () => {
+  const canvas = await openDemo();
+  expect((await canvas.nodes()).filter((node) => node.status !== 'SUCCESS')).toEqual([]);
+  expect((await canvas.rows('dry_spells'))[0].days).toBe(48);
+});
