@@ -8,6 +8,7 @@ import { join } from 'node:path';
 import { sealUrl } from '../../src/kinds/data/sources.js';
 import { backUp } from '../../src/server/backup/back-up.js';
 import { TestCanvas } from '../support/canvas.js';
+import { pythonEnv } from '../support/python.js';
 import { startTestServer } from '../support/server.js';
 import { RawClient } from '../sync/clients.js';
 import { createKey } from './access-world.js';
@@ -48,8 +49,6 @@ async function makeOutside(ada, { services, settings }) {
   await c.add('stock', 'DATA', { dataSourceId: id, code: 'select 3 as n' });
   await c.add('doubled', 'PYTHON', { code: 'print("doubling")\nstock * 2' });
   await c.refresh();
-  // The first run's log may tell of installing Python.
-  await c.refresh(['doubled']);
   await c.rows('doubled');
   await c.sql('dirty', 'from doubled');
   const data = sealUrl(id, 'postgres://reader@db.invalid/warehouse', settings.encryptionKey);
@@ -60,7 +59,7 @@ async function makeOutside(ada, { services, settings }) {
 const { version } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8'));
 const folder = join(import.meta.dirname, 'stored', version);
 const env = { DATABASE_URL: '', MILLPOND_DATA_DIR: mkdtempSync(join(tmpdir(), 'millpond-stored-')) };
-let server = await startTestServer({ env });
+let server = await startTestServer({ env: { ...env, ...(await pythonEnv()) } });
 try {
   const maker = await server.user('ada', { admin: true });
   const canvases = [await makeSales(maker), await makeOutside(maker, server)];
