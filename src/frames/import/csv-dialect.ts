@@ -9,24 +9,27 @@ export const MAX_ROW_BYTES = 64 * 2 ** 20;
 // In order of preference: a comma is the likeliest to be part of a value.
 const SEPARATORS = ['\t', ';', '|', ','];
 
+const QUOTINGS = ['standard', 'padded', 'backslash'] as const;
+
 /** The line by which a file tells Excel its separator. */
 export const SEPARATOR_LINE = /^\ufeff?"?sep=([^\r\n"])"?\r?(\n|$)/i;
 
 export interface Dialect {
   readonly separator: string;
-  /** What comes before a quote inside a quoted value. */
-  readonly quoteEscape: '"' | '\\';
+  /** `padded` has spaces after closing quotes, and `backslash` writes a quote inside a value as \". */
+  readonly quoting: (typeof QUOTINGS)[number];
 }
 
-export function parserOptions({ separator, quoteEscape }: Dialect, verbatim = false): Options {
+export function parserOptions({ separator, quoting }: Dialect, verbatim = false): Options {
   return {
     bom: true,
     delimiter: separator,
-    escape: quoteEscape,
+    escape: quoting === 'backslash' ? '\\' : '"',
     record_delimiter: ['\r\n', '\n', '\r'],
     relax_column_count: true,
     relax_quotes: true,
     ltrim: !verbatim,
+    rtrim: quoting === 'padded',
     max_record_size: MAX_ROW_BYTES,
   };
 }
@@ -40,21 +43,21 @@ export function headRows(head: string, dialect: Dialect): Row[] {
 export function findDialect(head: string, options: FileOptions): Dialect {
   const stated = options.separator ?? SEPARATOR_LINE.exec(head)?.[1];
   const separator = stated ?? findSeparator(head, options.headerRow ?? 0);
-  const strict = (quoteEscape: Dialect['quoteEscape']): boolean => {
+  const isFlawless = (quoting: Dialect['quoting']): boolean => {
     try {
-      parse(head, { ...parserOptions({ separator, quoteEscape }), relax_quotes: false, to: HEAD_ROWS });
+      parse(head, { ...parserOptions({ separator, quoting }), relax_quotes: false, to: HEAD_ROWS });
       return true;
     } catch {
       return false;
     }
   };
-  return { separator, quoteEscape: head.includes('\\"') && !strict('"') && strict('\\') ? '\\' : '"' };
+  return { separator, quoting: QUOTINGS.find(isFlawless) ?? 'standard' };
 }
 
 function findSeparator(head: string, headerRow: number): string {
   const present = SEPARATORS.filter((separator) => head.includes(separator));
   const scores = present.map((separator) => {
-    const rows = headRows(head, { separator, quoteEscape: '"' }).filter((row) => row.number >= headerRow);
+    const rows = headRows(head, { separator, quoting: 'standard' }).filter((row) => row.number >= headerRow);
     return score(rows, headerRow ? 0 : findTableStart(rows));
   });
   const best = Math.max(0, ...scores);
@@ -62,7 +65,7 @@ function findSeparator(head: string, headerRow: number): string {
   return best > 0 ? (present[scores.indexOf(best)] as string) : '\0';
 }
 
-/** How many rows have as many fields as the header, if it has more than one. */
+/** The share of rows that have as many fields as the header, if it has more than one. */
 function score(rows: readonly Row[], start: number): number {
   const table = rows.slice(start);
   const width = table[0]?.cells.length ?? 0;
@@ -70,5 +73,5 @@ function score(rows: readonly Row[], start: number): number {
   // "name" above "Smith, John" and "Doe, Jane" is one column, not a title above two.
   if (start === 1 && table[0]?.number === 2 && width === 2 && !table.some((row) => /\d/.test(row.cells.join())))
     return 0;
-  return table.filter((row) => row.cells.length === width).length;
+  return table.filter((row) => row.cells.length === width).length / rows.length;
 }

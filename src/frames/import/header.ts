@@ -28,8 +28,8 @@ export function findTableStart(rows: readonly Row[]): number {
     if (!next) return true;
     const headerFollows = third !== undefined && isLabels(next) && filled(next) >= width;
     const setApart = next.number > row.number + 1;
-    // Lines of export details can be as wide as a narrow table, but an empty row and a header come after them.
-    if (filled(row) >= width) return !endsPreamble(rows, index);
+    if (startsDetails(rows, index)) return false;
+    if (filled(row) >= width) return true;
     if (headerFollows && (setApart || !isLabels(third))) return false;
     // pandas and R leave the first name out when they write row labels.
     const lacksCorner = !isFilled(row.cells[0]) && isFilled(next.cells[0]) && filled(row) === width - 1;
@@ -40,16 +40,18 @@ export function findTableStart(rows: readonly Row[]): number {
   return header && (isLabels(header) || isNames(header, rows.slice(start + 1))) && start < rows.length - 1 ? start : 0;
 }
 
-function endsPreamble(rows: readonly Row[], from: number): boolean {
+/** Lines of export details can be as wide as a narrow table, but an empty row and a header come after them. */
+function startsDetails(rows: readonly Row[], from: number): boolean {
   const gap = rows.findIndex((row, index) => index > from && row.number > (rows[index - 1] as Row).number + 1);
   const [header, ...body] = gap < 0 ? [] : rows.slice(gap);
   if (!header || !isLabels(header) || body.length === 0) return false;
   const before = rows.slice(from, gap);
   if (before.some((row) => filled(row) > 2)) return false;
-  const labelled = before.every((row) => /^\s*#|:\s*$/.test(row.cells[0] ?? ''));
-  return (
-    labelled || (filled(header) >= 2 && header.cells.every((_, at) => body.every((row) => isFigure(row.cells[at]))))
-  );
+  const labelled = before.every((row) => /^\s*#\s|:\s*$/.test(row.cells[0] ?? ''));
+  const headerIsWider =
+    header.cells.findLastIndex(isFilled) > 1 && before.every((row) => row.cells.findLastIndex(isFilled) < 2);
+  const overFigures = header.cells.every((_, at) => body.every((row) => isFigure(row.cells[at])));
+  return labelled || headerIsWider || (filled(header) >= 2 && overFigures);
 }
 
 /** Whether a table's first row names its columns, rather than being one more row like those beneath it. */

@@ -150,7 +150,8 @@ function tidied(cell: string): string {
 /** SQL for a column in its type. Unless the whole column was surveyed, it fails at a value that does not fit. */
 function convert({ raw, value, holds, wanted, survey }: Source, { notation, type }: Choice, surveyed: boolean): string {
   if (typeof holds === 'object' && holds.jsonOf !== 'VARCHAR' && wanted !== 'text') {
-    return `CAST(${raw}::JSON AS ${holds.jsonOf})`;
+    // Unlike a cast, this allows an object to lack some keys.
+    return `from_json(${raw}, ${quoteText(JSON.stringify(holds.jsonOf))})`;
   }
   if (!notation) return value;
   const reading = read(value, notation);

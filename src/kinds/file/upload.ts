@@ -3,6 +3,8 @@ import { createWriteStream } from 'node:fs';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { Refusal } from '../../canvas/errors.js';
+import { RunFailure } from '../../frames/frames.js';
+import { needingDisk } from '../../frames/shortage.js';
 import type { KindServices } from '../kind.js';
 
 const MAX_NAME_LENGTH = 255;
@@ -25,11 +27,11 @@ export async function saveUpload(
   const scratch = await frames.scratch();
   try {
     const path = join(scratch.path, 'upload');
-    await pipeline(bytes, createWriteStream(path));
+    await needingDisk(() => pipeline(bytes, createWriteStream(path)));
     // The bytes come before the row, so no row ever names a file that is not there. A stray blob is collected.
     await frames.store.put(blob, path);
   } catch (error) {
-    if ((error as NodeJS.ErrnoException).code !== 'ENOSPC') throw error;
+    if (!(error instanceof RunFailure) || error.code !== 'LIMIT_EXCEEDED') throw error;
     throw new Refusal('LIMIT_EXCEEDED', "The server's disk has no room for this file.");
   } finally {
     await scratch.release();

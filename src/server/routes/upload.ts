@@ -18,18 +18,23 @@ async function* readBody(request: IncomingMessage, limit: number): AsyncIterable
   if (bytes === 0) throw new Refusal('BAD_INPUT', 'The file is empty. Send its bytes as the body of the request.');
 }
 
+/** A request's body as a file. What its headers show to be wrong is refused at once. */
+export function readUpload(request: IncomingMessage, limit: number): AsyncIterable<Buffer> {
+  checkSize(Number(request.headers['content-length'] ?? 0), limit);
+  if (request.headers['content-type']?.startsWith('multipart/')) {
+    throw new Refusal('BAD_INPUT', 'Send the file itself as the body (curl --data-binary @FILE), not a form.');
+  }
+  return readBody(request, limit);
+}
+
 export const uploadRoutes: CanvasRoute[] = [
   {
     method: 'POST',
     path: 'files',
     role: 'EDITOR',
     async handle({ request, query, canvasId, services }) {
-      const limit = services.settings.maxUploadBytes;
-      checkSize(Number(request.headers['content-length'] ?? 0), limit);
-      if (request.headers['content-type']?.startsWith('multipart/')) {
-        throw new Refusal('BAD_INPUT', 'Send the file itself as the body (curl --data-binary @FILE), not a form.');
-      }
-      return { id: await saveUpload(services, canvasId, query.get('name') ?? '', readBody(request, limit)) };
+      const bytes = readUpload(request, services.settings.maxUploadBytes);
+      return { id: await saveUpload(services, canvasId, query.get('name') ?? '', bytes) };
     },
   },
 ];
