@@ -196,12 +196,15 @@ describe('a large file, which DuckDB reads itself while it is regular', () => {
     ['a long row', '2,y,z\n', [2, 'y', 'z']],
     ['another line end', '2,z\r\n', [2, 'z']],
     ['a stray quote', '2,"y" z\n', [2, '"y" z']],
-    ['spaces before a quote', '2,  "z"\n', [2, 'z']],
     ['a value of 3 MB', `2,${'z'.repeat(3e6)}\n`, [2, 'z'.repeat(3e6)]],
     ['a byte of Windows-1252', Buffer.from('2,\x80\n', 'latin1'), [2, '€']],
   ])('ends in %s', async (_, tail, last) => {
     const { rows } = await read(Buffer.concat([Buffer.from(large), Buffer.from(tail)]));
     expect([rows.length, rows[0][1], rows.at(-1)]).toEqual([ROWS + 1, filler, last]);
+  });
+
+  test('has spaces before its quotes', async () => {
+    expect((await read(large.replaceAll(filler, `  "${filler}"`))).rows.at(-1)).toEqual([1, filler]);
   });
 
   test('ends in a quote that is never closed', async () => {

@@ -32,8 +32,9 @@ export async function openCsv(path: string, job: Job): Promise<CsvFile> {
 }
 
 async function directGrid(path: string, head: string, dialect: Dialect, { options }: Job): Promise<Grid | null> {
-  if (options.firstRow || options.footerRows || (options.headerRow ?? 1) !== 1 || dialect.quoteEscape !== '"')
-    return null;
+  if (options.firstRow || options.footerRows || (options.headerRow ?? 1) !== 1) return null;
+  // DuckDB would take a quote after spaces as part of the value.
+  if (dialect.quoting !== 'standard' || head.replace(/ +/g, ' ').includes(`${dialect.separator} "`)) return null;
   const rows = headRows(head, dialect);
   const [header, second, ...body] = rows;
   if (!second || header?.number !== 1 || header.cells.length < 2 || SEPARATOR_LINE.test(head)) return null;
