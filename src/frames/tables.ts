@@ -15,16 +15,16 @@ export const MAX_COLUMNS = 4096;
 
 /**
  * Writes the result of one query, which must not end in a semicolon, to a Parquet file. A repeated column name gets
- * a suffix. The query runs once, or twice if it gives an integer of 39 digits.
+ * a suffix. The query runs once, or twice if it gives an integer of 39 digits. `described` saves asking
+ * `describeQuery` again.
  */
 export async function writeTable(
   connection: DuckDBConnection,
   query: string,
   path: string,
-  bindings?: Bindings,
+  { bindings, described }: { bindings?: Bindings; described?: readonly Column[] } = {},
 ): Promise<Table> {
-  const source = `(\n${query}\n)`;
-  const found = await describeColumns(connection, source, bindings);
+  const found = described ?? (await describeQuery(connection, query, bindings));
   const columns = found.map(({ name, type }) => ({ name, type: nameFields(type) }));
 
   async function write(hugeAs: 'DECIMAL(38,0)' | 'VARCHAR'): Promise<Table> {
@@ -32,8 +32,7 @@ export async function writeTable(
       const stored = storedType(nameFields(type), hugeAs);
       return stored === type ? quoteName(name) : `CAST(${quoteName(name)} AS ${stored}) AS ${quoteName(name)}`;
     });
-    // In both statements the query starts on the second line, which callers rely on to place an error.
-    const copy = `COPY (FROM ${source} SELECT ${items.join(', ')}) TO ${quoteText(path)} (FORMAT parquet)`;
+    const copy = `COPY (FROM ${nested(query)} SELECT ${items.join(', ')}) TO ${quoteText(path)} (FORMAT parquet)`;
     const result = await connection.run(copy, bindings?.values, bindings?.types);
     return { path, columns, rowCount: result.rowsChanged };
   }
@@ -66,7 +65,7 @@ export function selectTable({ path, columns }: Pick<Table, 'path' | 'columns'>):
 export async function describeFile(path: string, context: TaskContext): Promise<Table> {
   const connection = await context.connect('shared');
   try {
-    const columns = await describeColumns(connection, scanFile(path));
+    const columns = await describeQuery(connection, `FROM ${scanFile(path)}`);
     const count = await connection.runAndReadAll(`SELECT count(*) FROM ${scanFile(path)}`);
     return { path, columns, rowCount: Number(count.value(0, 0)) };
   } catch (error) {
@@ -77,8 +76,17 @@ export async function describeFile(path: string, context: TaskContext): Promise<
   }
 }
 
-async function describeColumns(connection: DuckDBConnection, source: string, bindings?: Bindings): Promise<Column[]> {
-  const result = await connection.runAndReadAll(`DESCRIBE FROM ${source}`, bindings?.values, bindings?.types);
+/** The query starts on the second line of any statement around it, which callers rely on to place an error. */
+export function nested(query: string): string {
+  return `(\n${query}\n)`;
+}
+
+export async function describeQuery(
+  connection: DuckDBConnection,
+  query: string,
+  bindings?: Bindings,
+): Promise<Column[]> {
+  const result = await connection.runAndReadAll(`DESCRIBE FROM ${nested(query)}`, bindings?.values, bindings?.types);
   const columns = result.getRows().map(([name, type]) => ({ name: String(name), type: String(type) }));
   if (columns.length > MAX_COLUMNS) {
     const message = `The result has ${columns.length} columns, and the limit is ${MAX_COLUMNS}.`;

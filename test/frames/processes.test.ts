@@ -1,6 +1,6 @@
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, mkdirSync, readdirSync, readFileSync, utimesSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, readFileSync, truncateSync, utimesSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { frameKey, MissingFile } from '../../src/frames/frames.js';
@@ -109,6 +109,13 @@ test("a parent's missing file is reported as such", async () => {
   await expect(rows(lost)).rejects.toBeInstanceOf(MissingFile);
   await expect(frames.download(lost, 'csv')).rejects.toBeInstanceOf(MissingFile);
   await expect(frames.compare(one, lost, { columns: ['n'], ordered: true })).rejects.toBeInstanceOf(MissingFile);
+});
+
+test('a file that was cut short counts as missing, so that it is computed again', async () => {
+  const cut = await run('select 6 n');
+  truncateSync(join(dataDir, 'store', frameKey(cut.id)), 20);
+  expect(await failure('from p', { p: cut })).toBeInstanceOf(MissingFile);
+  await expect(rows(cut)).rejects.toBeInstanceOf(MissingFile);
 });
 
 /** A script with `frames` on the given data folder. */

@@ -24,6 +24,14 @@ test('a second column of the same name gets a suffix', async () => {
   expect(await query('select 1 a, 2 a, 3 "x\ny"')).toEqual([{ a: 1, a_1: 2, 'x\ny': 3 }]);
 });
 
+test("the same query follows its parent's columns and its input from run to run", async () => {
+  const code = 'select columns($pattern) from p';
+  const [whole, text] = [await run('select 1 a, 2 b'), await run("select 'x' a, 2 b")];
+  expect((await run(code, { p: whole, pattern: 'a' })).columns).toEqual([{ name: 'a', type: 'INTEGER' }]);
+  expect((await run(code, { p: text, pattern: 'a' })).columns).toEqual([{ name: 'a', type: 'VARCHAR' }]);
+  expect(await query(code, { p: text, pattern: '.' })).toEqual([{ a: 'x', b: 2 }]);
+});
+
 test('semicolons and comments around a query do no harm', async () => {
   expect(await query("; select ';' s; -- done")).toEqual([{ s: ';' }]);
 });

@@ -42,7 +42,7 @@ export async function identicalColumns(
   return identical;
 }
 
-/** The chunks of each column that is not nested. Other writers' files are left out, as their footers may lie. */
+/** The chunks of each column that is not nested. Only in DuckDB's own files: writers differ in how they note offsets. */
 async function listChunks(connection: DuckDBConnection, path: string): Promise<Map<string, Chunk[]>> {
   const file = quotePath(path);
   const result = await connection.runAndReadAll(`

@@ -1,13 +1,13 @@
-import { access } from 'node:fs/promises';
+import { stat } from 'node:fs/promises';
 import { frameKey, type LocalPath, MissingFile, type Store } from '../frames.js';
 
 /**
- * Calls `use` with a local path for each frame. If it fails and a file has gone meanwhile, that is taken as the cause,
- * and MissingFile is thrown.
+ * Calls `use` with a local path for each frame. If it fails and a file has gone or been cut short, that is taken as the
+ * cause, and MissingFile is thrown.
  */
 export async function withFiles<T>(
   store: Store,
-  frames: readonly { readonly id: string }[],
+  frames: readonly { readonly id: string; readonly bytes?: number }[],
   signal: AbortSignal | undefined,
   use: (paths: string[]) => Promise<T>,
 ): Promise<T> {
@@ -19,7 +19,8 @@ export async function withFiles<T>(
     return await use(files.map(({ path }) => path)).catch(async (error) => {
       signal?.throwIfAborted();
       for (const [index, { path }] of files.entries()) {
-        await access(path).catch(() => Promise.reject(new MissingFile(keys[index] as string)));
+        const size = (await stat(path).catch(() => null))?.size ?? -1;
+        if (size < (frames[index]?.bytes ?? 0)) throw new MissingFile(keys[index] as string);
       }
       throw error;
     });

@@ -21,7 +21,7 @@ export function sqlKind({ frames }: Pick<KindServices, 'frames'>): Kind {
         const parent = parents.get(nameKey(name));
         if (!parent || !('frame' in parent))
           throw new RunFailure('MISSING_INPUT', `No node named "${name}" has a table.`);
-        return { name, id: parent.frame.id, columns: parent.frame.columns };
+        return { ...parent.frame, name };
       });
       const inputs = statement.inputs.map((name) => {
         const parent = parents.get(nameKey(name));
@@ -35,6 +35,7 @@ export function sqlKind({ frames }: Pick<KindServices, 'frames'>): Kind {
           {
             text: statement.text,
             pivots: statement.pivots,
+            volatile: analysis.volatile,
             tables: tables.map(({ name, columns }, index) => ({ name, columns, path: paths[index] as string })),
             inputs,
             path: join(scratch, 'result.parquet'),
