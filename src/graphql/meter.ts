@@ -23,10 +23,9 @@ function sizeOf(value: unknown): number {
 export class Meter {
   /** Set once a limit is passed. */
   refusal: Refusal | undefined;
+  onRefusal: ((refusal: Refusal) => void) | undefined;
   private cost = 0;
   private bytes = 0;
-
-  constructor(private readonly onRefusal: (refusal: Refusal) => void) {}
 
   spend(cost: number): void {
     this.cost += cost;
@@ -46,6 +45,6 @@ export class Meter {
 
   private refuse(refusal: Refusal): void {
     this.refusal = refusal;
-    this.onRefusal(refusal);
+    this.onRefusal?.(refusal);
   }
 }

@@ -54,9 +54,7 @@ export class Operations {
 
     const answer = (event: unknown): Promise<ExecutionResult> => {
       if (shared?.newest && shared.newest.event === event) return shared.newest.answer;
-      context.forget();
-      // An idle subscriber should not hold on to what its last event read.
-      const result = this.run(request, context, event).finally(() => context.forget());
+      const result = this.run(request, context, event);
       if (shared) {
         if (!shared.newest) setImmediate(() => delete shared.newest);
         shared.newest = { event, answer: result };
@@ -87,23 +85,29 @@ export class Operations {
     return { schema: this.schema, document, operationName, variableValues, contextValue };
   }
 
-  private run(request: Request, context: OperationContext, rootValue?: unknown): Promise<ExecutionResult> {
-    return new Promise<ExecutionResult>((resolve, reject) => {
-      context.meter = new Meter((refusal) =>
-        resolve({ data: null, errors: [presentError(refusal, this.services.log)] }),
-      );
-      Promise.resolve(execute({ ...this.argumentsOf(request, context), rootValue })).then(resolve, reject);
-    }).then((result) => this.present(result, context));
+  private async run(request: Request, context: OperationContext, rootValue?: unknown): Promise<ExecutionResult> {
+    const meter = new Meter();
+    context.meter = meter;
+    context.forget();
+    try {
+      const result = await new Promise<ExecutionResult>((resolve, reject) => {
+        meter.onRefusal = (refusal) => resolve({ data: null, errors: [presentError(refusal, this.services.log)] });
+        const answer = execute({ ...this.argumentsOf(request, context), rootValue });
+        Promise.resolve(answer).then(resolve, reject);
+      });
+      return this.present(result, context);
+    } finally {
+      // An idle subscriber must not hold on to its last answer, or to what was read for it.
+      meter.onRefusal = undefined;
+      context.forget();
+    }
   }
 
   private present(result: ExecutionResult, context: OperationContext): ExecutionResult {
     if (!result.errors) return result;
-    const {
-      signal,
-      services: { log },
-    } = context;
+    const { log } = this.services;
     // Work that was given up because the caller left is no fault, and nobody reads this answer.
-    const errors = signal.aborted
+    const errors = context.signal.aborted
       ? result.errors.filter((error) => error.originalError?.name !== 'AbortError')
       : result.errors;
     return { ...result, errors: errors.slice(0, MAX_ERRORS).map((error) => presentError(error, log)) };

@@ -61,6 +61,11 @@ function forward(
 ): AsyncIterableIterator<ExecutionResult> {
   const opening = `{"id":${JSON.stringify(call.id)},"type":"next","payload":`;
   let wanted = true;
+  /** A function of its own, since a loop's variable would keep the last answer alive while the subscriber is idle. */
+  function send({ done, value }: IteratorResult<ExecutionResult>): boolean | Promise<boolean> {
+    if (done || !wanted) return false;
+    return call.socket.write(`${opening}${textOf(value)}}`)?.then(() => true) ?? true;
+  }
   async function finish(): Promise<IteratorReturnResult<undefined>> {
     wanted = false;
     end(call, visit);
@@ -70,7 +75,7 @@ function forward(
   return {
     async next() {
       try {
-        for await (const result of results) if (wanted) await call.socket.write(`${opening}${textOf(result)}}`);
+        while (await results.next().then(send));
       } catch (error) {
         if (wanted) throw error;
       } finally {

@@ -22,11 +22,12 @@ export class Socket extends WebSocket {
     super.close(code, reason ?? (code === MESSAGE_TOO_BIG ? bodyTooLarge().message : undefined));
   }
 
-  /** Resolves once the text has left the process or never will, which is what holds a slow subscriber to one event. */
-  write(text: string): Promise<void> {
+  /** Behind earlier output, waits until the text has left or never will. That holds back a slow subscriber's events. */
+  write(text: string): Promise<void> | undefined {
+    if (this.bufferedAmount > LIMITS.answerBytes) this.terminate();
+    if (this.readyState !== WebSocket.OPEN) return undefined;
+    if (this.bufferedAmount === 0) return void this.send(text);
     return new Promise((resolve) => {
-      if (this.bufferedAmount > LIMITS.answerBytes) this.terminate();
-      if (this.readyState !== WebSocket.OPEN) return resolve();
       this.send(text, () => {
         if (this.isPaused && this.bufferedAmount <= PAUSE_BYTES) this.resume();
         resolve();
