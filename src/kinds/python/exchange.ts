@@ -108,7 +108,11 @@ export async function exchange(supervisor: Supervisor, job: Job): Promise<Outcom
   const abort = (): Promise<void> => kill().then(hangUp);
 
   try {
-    await once(server.listen(supervisor.socketPath), 'listening');
+    await once(server.listen(supervisor.socketPath), 'listening').catch((error) => {
+      // A cleaner of temporary files may have taken the folder of a supervisor that was long idle.
+      supervisor.stop();
+      throw error;
+    });
     run.signal.throwIfAborted();
     const ended = supervisor.fork();
     run.signal.addEventListener('abort', abort);

@@ -47,7 +47,8 @@ export class Supervisor {
     const { command, args, env, inputs } = planLaunch(runtime, folders);
     this.socketPath = join(folders.socket, SOCKET_NAME);
     this.inputs = { outside: folders.inputs, inside: inputs };
-    const child = spawn(command, args, { env, cwd: folders.work });
+    // Detached, so that Ctrl-C reaches only the server, which lets its runs finish.
+    const child = spawn(command, args, { env, cwd: folders.work, detached: true });
     this.#child = child;
     this.#reports = createInterface({ input: child.stdout })[Symbol.asyncIterator]();
 
