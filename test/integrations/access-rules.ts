@@ -22,6 +22,8 @@ const EDITORS = { ...VIEWERS, viewer: FORBIDDEN, adminViewer: FORBIDDEN };
 const OWNERS = { ...EDITORS, editor: FORBIDDEN, editorKey: FORBIDDEN };
 const EVERYONE = { ...SIGNED_IN, nobody: ok };
 
+export const DRAFT = { kind: 'SQL', parents: ['totals'], prompt: 'Count them.' };
+
 const onCanvas =
   (rest = () => ({})) =>
   async (world) => ({ canvasId: world.canvasId, ...(await rest(world)) });
@@ -37,6 +39,7 @@ const quietWebhook = ({ server }) => ({ url: `${server.url}/healthz`, events: ['
  */
 export const OPERATIONS = [
   { field: 'Query.me', who: SIGNED_IN },
+  { field: 'Query.draftingAvailable', who: SIGNED_IN },
   { field: 'Query.canvases', who: SIGNED_IN, select: 'edges { cursor node { id } } pageInfo { hasNextPage }' },
   { field: 'Query.canvas', who: { ...outsiders('null'), ...members(ok) }, args: (w) => ({ id: w.canvasId }) },
   { field: 'Query.evaluate', who: VIEWERS, args: onCanvas(() => ({ nodeId: 'totals', inputs: { least: 6 } })) },
@@ -126,6 +129,7 @@ export const OPERATIONS = [
     args: async (w) => ({ id: (await addWebhook(w.c, quietWebhook(w))).webhook.id }),
   },
 
+  { field: 'Subscription.draftNode', who: EDITORS, args: onCanvas(() => DRAFT) },
   { field: 'Subscription.poke', who: VIEWERS, args: onCanvas() },
   { field: 'Subscription.changes', who: VIEWERS, args: onCanvas(() => ({ clientGroupID: fresh() })) },
   { field: 'Subscription.presence', who: VIEWERS, args: onCanvas(() => ({ sessionId: fresh() })) },
@@ -141,7 +145,7 @@ export const OPEN_FIELDS = {
   CanvasConnection: 'edges pageInfo',
   CanvasEdge: 'cursor node',
   CanvasNode: `id name kind description code value fileId fileName dataSourceId dependsOn options x y width height
-    status freshness error parents children dataframe output outputId notices log runCount history`,
+    status freshness error parents children dataframe output outputId notices log runCount history parentContext`,
   Column: 'name type',
   CreatedApiKey: 'apiKey secret',
   CreatedWebhook: 'webhook secret',
@@ -154,6 +158,7 @@ export const OPEN_FIELDS = {
   Member: 'userId role',
   NodeError: 'code message',
   PageInfo: 'hasNextPage endCursor',
+  ParentContext: 'id name kind description columns sample',
   Point: 'x y',
   Poke: 'version',
   Presence: 'userId sessionId cursor selectedNodeId',

@@ -1,6 +1,21 @@
 import { randomUUID } from 'node:crypto';
+import { once } from 'node:events';
+import { createServer } from 'node:http';
 import { TestCanvas } from '../support/canvas.js';
 import { createSample, createSource, grant, setSchedule } from './sample.js';
+
+/** Answers every request for a draft alike, so that drafting is on and only access can refuse it. */
+export async function startModel() {
+  const piece = JSON.stringify({ choices: [{ delta: { content: 'select 1' } }] });
+  const model = createServer((_request, response) =>
+    response.writeHead(200, { 'content-type': 'text/event-stream' }).end(`data: ${piece}\n\ndata: [DONE]\n\n`),
+  );
+  await once(model.listen(0, '127.0.0.1'), 'listening');
+  return {
+    env: { MILLPOND_MODEL_URL: `http://127.0.0.1:${model.address().port}/v1`, MILLPOND_MODEL: 'test' },
+    close: () => model.close().closeAllConnections(),
+  };
+}
 
 export async function createKey(user, canvasId, role) {
   const query = 'mutation ($input: CreateApiKeyInput!) { createApiKey(input: $input) { secret apiKey { id } } }';

@@ -7,12 +7,13 @@ import { TestCanvas } from '../support/canvas.js';
 import { startTestServer } from '../support/server.js';
 import { RawClient } from '../sync/clients.js';
 import { CHANGES, graphql, http } from '../sync/transports.js';
-import { GUARDED_FIELDS, OPEN_FIELDS, OPERATIONS, ROUTES } from './access-rules.js';
-import { createKey, createWorld } from './access-world.js';
+import { DRAFT, GUARDED_FIELDS, OPEN_FIELDS, OPERATIONS, ROUTES } from './access-rules.js';
+import { createKey, createWorld, startModel } from './access-world.js';
 
-const server = await startTestServer();
+const model = await startModel();
+const server = await startTestServer({ env: model.env });
 const { db } = server.services;
-afterAll(() => server.close());
+afterAll(() => server.close().finally(model.close));
 const world = await createWorld(server);
 const { callers } = world;
 
@@ -144,6 +145,7 @@ describe.each(['stranger', 'owner'])("in the %s's own canvas, an id from another
     ['Mutation.refreshNode', { nodeId: 'totals' }],
     ['Mutation.refreshNodes', { nodeIds: ['totals'] }],
     ['Mutation.cancelRefresh', { id: refreshId }],
+    ['Subscription.draftNode', DRAFT],
     ['Subscription.watchNode', { nodeId: 'totals' }],
     ['Subscription.watchRefresh', { id: refreshId }],
   ])('%s', async (field, args) => {
