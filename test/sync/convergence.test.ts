@@ -130,7 +130,12 @@ test('clients converge through lost, doubled and late requests, killed servers a
     }
   }
 
+  function expectServersAlive() {
+    for (const { child, output } of world.servers) expect(child.exitCode, output.stderr.slice(-3000)).toBeNull();
+  }
+
   async function killServer() {
+    expectServersAlive();
     const victim = random.below(2);
     await world.servers[victim].stop('SIGKILL');
     world.servers[victim] = await serve();
@@ -168,7 +173,7 @@ test('clients converge through lost, doubled and late requests, killed servers a
     expect(client.wrongs).toEqual([]);
     counts.rejected += await expectExactlyOnce(db, client);
   }
-  expect(world.servers.map(({ child }) => child.exitCode)).toEqual([null, null]);
+  expectServersAlive();
   expect(Object.keys(counts).filter((name) => counts[name] === 0)).toEqual([]);
   if (rounds > 1) process.stdout.write(`${JSON.stringify({ seed, ...counts })}\n`);
 });
