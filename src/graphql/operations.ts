@@ -26,6 +26,8 @@ interface Shared {
 
 const MAX_ERRORS = 1000;
 
+const yielded = (value: ExecutionResult): IteratorResult<ExecutionResult> => ({ done: false, value });
+
 /** Runs GraphQL operations for every transport: metered, with errors fit to be shown. */
 export class Operations {
   readonly documents: Documents;
@@ -62,11 +64,9 @@ export class Operations {
       return result;
     };
 
+    const toStep = (step: IteratorResult<unknown>) => (step.done ? step : answer(step.value).then(yielded));
     const answers: AsyncIterableIterator<ExecutionResult> = {
-      async next() {
-        const step = await events.next();
-        return step.done ? step : { done: false, value: await answer(step.value) };
-      },
+      next: () => events.next().then(toStep),
       async return() {
         visit.life.abort();
         // A generator wrapped around `Context.stream` finishes only after the abort has reached it.

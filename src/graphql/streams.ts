@@ -7,6 +7,60 @@ export type OpenStream<T> = (signal: AbortSignal, caller: Caller) => AsyncIterab
 
 const DONE: IteratorReturnResult<undefined> = { done: true, value: undefined };
 
+/** Passes on a source's events, one read at a time. It allocates little for each, as it runs for every subscriber. */
+class Stream<T> implements AsyncIterableIterator<T> {
+  /** Unset once the stream has ended. */
+  source: AsyncIterator<T> | undefined;
+  private failure: unknown;
+  private resolve: ((step: IteratorResult<T>) => void) | undefined;
+  private reject: ((error: unknown) => void) | undefined;
+
+  constructor(private readonly life: AbortController) {}
+
+  next(): Promise<IteratorResult<T>> {
+    return new Promise(this.read);
+  }
+
+  async return(): Promise<IteratorResult<T>> {
+    this.life.abort();
+    return DONE;
+  }
+
+  [Symbol.asyncIterator](): this {
+    return this;
+  }
+
+  readonly fail = (error: unknown): void => {
+    if (!this.source) return;
+    this.failure = error;
+    this.life.abort();
+  };
+
+  end(): void {
+    this.source?.return?.().catch(() => {});
+    this.source = undefined;
+    if (!this.resolve) return;
+    if (this.failure) this.reject?.(this.failure);
+    else this.resolve(DONE);
+    // A failure is thrown once only: Yoga goes on reading after an error, until it is told that the stream is done.
+    this.failure = this.resolve = this.reject = undefined;
+  }
+
+  private readonly read = (resolve: (step: IteratorResult<T>) => void, reject: (error: unknown) => void): void => {
+    this.resolve = resolve;
+    this.reject = reject;
+    if (this.source) this.source.next().then(this.deliver, this.fail);
+    else this.end();
+  };
+
+  private readonly deliver = (step: IteratorResult<T>): void => {
+    if (!this.source) return;
+    this.resolve?.(step);
+    this.resolve = this.reject = undefined;
+    if (step.done) this.life.abort();
+  };
+}
+
 /** The open subscriptions of one process, whatever carries them. */
 export class Streams {
   private readonly counts = new Map<string, number>();
@@ -28,59 +82,22 @@ export class Streams {
     { caller, canvasId, life }: { caller: Caller; canvasId: string; life: AbortController },
     open: OpenStream<T>,
   ): AsyncIterableIterator<T> {
-    const { signal } = life;
-    let source: AsyncIterator<T> | undefined;
-    let loss: Error | undefined;
-    let interrupt: (() => void) | undefined;
-
-    if (!signal.aborted) {
-      this.count(caller.userId, 1);
-      const unwatch = this.services.auth.watchAccess(caller, canvasId, (reason) => {
-        loss = reason;
-        life.abort(reason);
-      });
-      const release = (): void => {
-        this.count(caller.userId, -1);
-        unwatch();
-        interrupt?.();
-        source?.return?.().catch(() => {});
-      };
-      signal.addEventListener('abort', release, { once: true });
-      try {
-        source = open(signal, caller)[Symbol.asyncIterator]();
-      } catch (error) {
-        life.abort();
-        throw error;
-      }
+    const stream = new Stream<T>(life);
+    if (life.signal.aborted) return stream;
+    this.count(caller.userId, 1);
+    const unwatch = this.services.auth.watchAccess(caller, canvasId, stream.fail);
+    life.signal.addEventListener('abort', () => {
+      this.count(caller.userId, -1);
+      unwatch();
+      stream.end();
+    });
+    try {
+      stream.source = open(life.signal, caller)[Symbol.asyncIterator]();
+    } catch (error) {
+      life.abort();
+      throw error;
     }
-
-    return {
-      async next() {
-        try {
-          const step = await new Promise<IteratorResult<T>>((resolve, reject) => {
-            interrupt = () => resolve(DONE);
-            if (source && !signal.aborted) source.next().then(resolve, reject);
-            else interrupt();
-          });
-          if (loss) throw loss;
-          if (step.done) life.abort();
-          return step;
-        } catch (error) {
-          // Thrown once only: Yoga goes on reading after an error, until it is told that the stream is done.
-          life.abort();
-          const reason = loss ?? error;
-          loss = undefined;
-          throw reason;
-        }
-      },
-      async return() {
-        life.abort();
-        return DONE;
-      },
-      [Symbol.asyncIterator]() {
-        return this;
-      },
-    };
+    return stream;
   }
 
   private count(userId: string, change: 1 | -1): void {
