@@ -38,7 +38,8 @@ export function jobIsComing(key: string, leaseMs: string): string {
 
 export async function queueDepth(db: Sql): Promise<number> {
   const [row] = await db.query<{ depth: number }>(
-    'SELECT count(*) AS depth FROM graphile_worker.jobs WHERE locked_at IS NULL AND attempts < max_attempts',
+    `SELECT count(*) AS depth FROM graphile_worker.jobs
+     WHERE locked_at IS NULL AND attempts < max_attempts AND run_at <= now()`,
   );
   return row?.depth ?? 0;
 }

@@ -4,6 +4,8 @@ import { createAuth } from '../auth/create-auth.js';
 import type { Database } from '../db/database.js';
 import { createEngine } from '../engine/create-engine.js';
 import type { Engine } from '../engine/engine.js';
+import { queueNews } from '../engine/webhooks/queue.js';
+import { createWebhookSender } from '../engine/webhooks/sender.js';
 import { createFrames } from '../frames/create-frames.js';
 import type { Services } from '../graphql/context.js';
 import { createKinds } from '../kinds/index.js';
@@ -31,7 +33,10 @@ export async function createServices(
     const sync = keep(await createSync({ db, auth, log, metrics, hooks: () => engine.hooks }));
     const kinds = createKinds({ db, frames, log, settings });
     Object.values(kinds).forEach(keep);
-    const engine: Engine = keep(createEngine({ db, frames, kinds, sync, log, metrics, settings, worker }));
+    const { tasks } = keep(createWebhookSender({ db, log, metrics, settings }));
+    const engine: Engine = keep(
+      createEngine({ db, frames, kinds, sync, log, metrics, settings, worker, report: queueNews, tasks }),
+    );
     return { services: { settings, log, metrics, db, auth, frames, sync, engine }, close };
   } catch (error) {
     await close();

@@ -1,9 +1,9 @@
 import pg from 'pg';
 import { expect, test, vi } from 'vitest';
-import { chain, useServer } from '../engine/setting.js';
+import { chain, sharedServer } from '../engine/setting.js';
 import { TestCanvas } from '../support/canvas.js';
 
-const setting = useServer();
+const setting = await sharedServer();
 
 test('a query for 500 nodes with their columns and edges costs as many statements as one for 5', async () => {
   const counts = [];

@@ -5,11 +5,11 @@ import { TestCanvas } from '../support/canvas.js';
 import { needs } from '../support/needs.js';
 import { pythonEnv } from '../support/python.js';
 import { openReplicache } from '../sync/clients.js';
-import { useServer } from './setting.js';
+import { sharedServer } from './setting.js';
 
 const hasPython = needs('python3', 'bwrap');
 // Without it the Python node is pointed at no interpreter, so that it fails at once and installs nothing.
-const setting = useServer({ demo: true, env: hasPython ? await pythonEnv() : { MILLPOND_PYTHON: 'absent' } });
+const setting = await sharedServer({ demo: true, env: hasPython ? await pythonEnv() : { MILLPOND_PYTHON: 'absent' } });
 
 async function openDemo() {
   const canvas = new TestCanvas(await setting.server.user('demo'), setting.server.demoId);

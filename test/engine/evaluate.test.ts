@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { chain, ENDLESS, field, holdNextRun, useServer } from './setting.js';
+import { chain, ENDLESS, field, holdNextRun, sharedServer } from './setting.js';
 
-const setting = useServer();
+const setting = await sharedServer();
 const version = async (c) => (await c.call('query ($c: ID!) { canvas(id: $c) { version } }')).version;
 const waiting = async (c) =>
   setting.server.services.db.query('SELECT * FROM evaluation WHERE canvas_id = $1 AND key IS NOT NULL', [c.id]);

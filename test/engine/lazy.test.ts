@@ -2,9 +2,9 @@ import { expect, onTestFinished, test } from 'vitest';
 import { TestCanvas } from '../support/canvas.js';
 import { spawnMillpond } from '../support/process.js';
 import { startTestServer } from '../support/server.js';
-import { chain, field, useServer } from './setting.js';
+import { chain, field, sharedServer } from './setting.js';
 
-const setting = useServer();
+const setting = await sharedServer();
 const WATCH =
   'subscription ($c: ID!, $id: ID!) { watchNode(canvasId: $c, nodeId: $id) { x status dataframe { rows } } }';
 const watch = (c, id: string) => c.user.subscribe(WATCH, { c: c.id, id });

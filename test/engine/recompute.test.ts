@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
-import { chain, errorCodes, field, outcomes, reasons, useServer } from './setting.js';
+import { chain, errorCodes, field, outcomes, reasons, sharedServer } from './setting.js';
 
-const setting = useServer();
+const setting = await sharedServer();
 const latest = async (canvas) => (await canvas.refreshes())[0];
 
 describe('dirt', () => {

@@ -1,9 +1,9 @@
 import { describe, expect, test, vi } from 'vitest';
 import { TestCanvas } from '../support/canvas.js';
 import { startTestServer } from '../support/server.js';
-import { chain, ENDLESS, errorCodes, field, holdNextRun, outcomes, useServer } from './setting.js';
+import { chain, ENDLESS, errorCodes, field, holdNextRun, outcomes, sharedServer } from './setting.js';
 
-const setting = useServer();
+const setting = await sharedServer();
 
 describe('refreshing', () => {
   test('in MANUAL mode an edit only marks dirt', async () => {

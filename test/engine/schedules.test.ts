@@ -1,9 +1,9 @@
 import { expect, onTestFinished, test } from 'vitest';
 import { nextFiring } from '../../src/engine/schedules.js';
 import { startTestServer } from '../support/server.js';
-import { ENDLESS, useServer } from './setting.js';
+import { ENDLESS, sharedServer } from './setting.js';
 
-const setting = useServer();
+const setting = await sharedServer();
 const setSchedule = (c, cron, timeZone?) =>
   c.call(
     `mutation ($c: ID!, $cron: String, $timeZone: String) {

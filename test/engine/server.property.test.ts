@@ -1,20 +1,16 @@
 import { deepStrictEqual } from 'node:assert';
 import fc from 'fast-check';
-import { afterAll, beforeAll, expect, onTestFinished, test, vi } from 'vitest';
+import { afterAll, expect, onTestFinished, test, vi } from 'vitest';
 import { startTestServer } from '../support/server.js';
 import { edit, INPUTS, Model, NAMES, refresh, start } from './model.js';
-import { useServer } from './setting.js';
+import { sharedServer } from './setting.js';
 
 const SEED = 20_240_302;
 
 // Two servers, each with a worker and its own copy of the graph.
-const setting = useServer();
-let other;
-let annThere;
-beforeAll(async () => {
-  other = await startTestServer({ env: setting.server.env });
-  annThere = await other.user('ann');
-});
+const setting = await sharedServer();
+const other = await startTestServer({ env: setting.server.env });
+const annThere = await other.user('ann');
 afterAll(() => other.close());
 
 function toSql({ reads, salt }) {

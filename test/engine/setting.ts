@@ -1,22 +1,15 @@
-import { afterAll, beforeAll, onTestFinished, vi } from 'vitest';
+import { afterAll, onTestFinished, vi } from 'vitest';
 import { TestCanvas } from '../support/canvas.js';
 import { startTestServer } from '../support/server.js';
 
 export const ENDLESS = 'select sum(hash(i)) from range(1000000000000) t(i)';
 
 /** One server for all the tests of a file. */
-export function useServer(options?) {
-  const setting = {
-    server: null,
-    ann: null,
-    canvas: (refreshMode = 'AUTO') => TestCanvas.create(setting.ann, { refreshMode }),
-  };
-  beforeAll(async () => {
-    setting.server = await startTestServer(options);
-    setting.ann = await setting.server.user('ann');
-  });
-  afterAll(() => setting.server.close());
-  return setting;
+export async function sharedServer(options?) {
+  const server = await startTestServer(options);
+  afterAll(() => server.close());
+  const ann = await server.user('ann');
+  return { server, ann, canvas: (refreshMode = 'AUTO') => TestCanvas.create(ann, { refreshMode }) };
 }
 
 /** Makes the next run that gives a table wait, with its work done, until `release` is called. */

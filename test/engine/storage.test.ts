@@ -2,10 +2,10 @@ import { writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { frameKey } from '../../src/frames/frames.js';
-import { chain, useServer } from './setting.js';
+import { chain, sharedServer } from './setting.js';
 
 // Room for about five small results.
-const setting = useServer({ env: { MILLPOND_MEMO_MB: '0.022' } });
+const setting = await sharedServer({ env: { MILLPOND_MEMO_MB: '0.022' } });
 const services = () => setting.server.services;
 const DAY = 86_400_000;
 const frameOf = async (c, id: string) => frameKey((await c.node(id)).dataframe.id);

@@ -19,6 +19,9 @@ CREATE TYPE "RefreshMode" AS ENUM ('AUTO', 'LAZY', 'MANUAL');
 -- CreateEnum
 CREATE TYPE "RevisionAction" AS ENUM ('CREATED', 'UPDATED', 'DELETED', 'RESTORED');
 
+-- CreateEnum
+CREATE TYPE "WebhookEvent" AS ENUM ('NODE_CHANGED', 'REFRESH_FAILED');
+
 -- CreateTable
 CREATE TABLE "api_key" (
     "id" TEXT NOT NULL,
@@ -291,6 +294,13 @@ CREATE TABLE "presence" (
 CREATE TABLE "webhook" (
     "id" TEXT NOT NULL,
     "canvas_id" TEXT NOT NULL,
+    "url" TEXT NOT NULL,
+    "sealed_secret" TEXT NOT NULL,
+    "events" "WebhookEvent"[],
+    "node_ids" TEXT[],
+    "created_at" TIMESTAMPTZ(3) NOT NULL DEFAULT CURRENT_TIMESTAMP,
+    "last_attempt_at" TIMESTAMPTZ(3),
+    "last_error" TEXT,
 
     CONSTRAINT "webhook_pkey" PRIMARY KEY ("id")
 );
