@@ -14,6 +14,7 @@ import { createMonitoring } from './monitoring.js';
 import type { Port } from './port.js';
 import { RateLimit } from './rate-limit.js';
 import { canvasRoutes } from './routes/index.js';
+import { serveImport } from './routes/transfer.js';
 import type { Settings } from './settings.js';
 import { serveWebPage } from './web-page.js';
 
@@ -46,6 +47,7 @@ export function serveHttp(port: Port, services: Services, settings: Settings): (
 
   async function answer(visit: HttpVisit): Promise<void> {
     if (answerCors(visit, settings.corsOrigins)) return;
+    if (visit.path === '/canvases/import') return serveImport(gateway, visit);
     if (visit.path.startsWith('/canvases/')) return dispatch(visit);
     if (visit.path === '/graphql') return graphql(visit);
     return monitoring.get(visit.path)?.(visit.response) ?? serveWebPage(visit);

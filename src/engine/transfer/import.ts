@@ -11,6 +11,9 @@ import { mustBeUser, openNewCanvas, type TransferParts, updateStatistics } from 
 import type { PortableCanvas, Upload } from './portable.js';
 import { knownSources } from './sources.js';
 
+/** Few enough that other canvases' edits get their turn with the parser. */
+const PARSED_AT_ONCE = 64;
+
 export interface Imported {
   readonly id: string;
   /** The names of the data sources that nodes read and that the new canvas has not been granted. */
@@ -55,7 +58,9 @@ export async function importCanvas(parts: TransferParts, caller: Caller, canvas:
     nextAt: nextFiring(canvas.schedule.cron, canvas.schedule.timeZone, new Date()),
   };
   const { nodes, grants, ungrantedSources } = await linkSources(db, caller, canvas.nodes);
-  for (const node of nodes) await engine.hooks.prepare(node);
+  for (let start = 0; start < nodes.length; start += PARSED_AT_ONCE) {
+    await Promise.all(nodes.slice(start, start + PARSED_AT_ONCE).map((node) => engine.hooks.prepare(node)));
+  }
 
   const files = canvas.uploads.map((upload) => ({ ...upload, blob: `files/${randomUUID()}` }));
   let committing = false;
