@@ -149,10 +149,12 @@ class Session implements LiveCanvas {
     try {
       if (this.#replacing) await this.#replacing;
       await this.#replica.mutate(name, args);
-    } finally {
+    } catch (error) {
       this.#editsUnderWay--;
-      if (this.#editsUnderWay === 0) await this.#countPending();
+      await this.#countPending();
+      throw error;
     }
+    this.#editsUnderWay--;
     await this.#replica.save();
   }
 

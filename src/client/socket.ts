@@ -18,6 +18,17 @@ const ANSWER_WITHIN_MS = 10_000;
 const FIRST_RETRY_MS = 250;
 const SLOWEST_RETRY_MS = 5000;
 
+async function importNodeWebSocket(): Promise<unknown> {
+  const { default: NodeWebSocket } = await import('ws');
+  return class extends NodeWebSocket {
+    constructor(url: string, protocol: string) {
+      super(url, protocol);
+      // Hanging up while connecting emits an error after graphql-ws has stopped listening, which would end the process.
+      this.on('error', () => {});
+    }
+  };
+}
+
 /** A client that connects on demand, never retries by itself, and hangs up on a silent server. */
 async function createSocketClient(options: ApiOptions): Promise<Client> {
   let silence: ReturnType<typeof setTimeout> | undefined;
@@ -29,7 +40,7 @@ async function createSocketClient(options: ApiOptions): Promise<Client> {
 
   const client = createClient({
     url: resolveRoute(options, 'graphql').href.replace(/^http/, 'ws'),
-    webSocketImpl: globalThis.WebSocket ?? (await import('ws')).default,
+    webSocketImpl: globalThis.WebSocket ?? (await importNodeWebSocket()),
     connectionParams: async () => ({ authorization: `Bearer ${await getToken(options)}` }),
     retryAttempts: 0,
     keepAlive: PING_EVERY_MS,

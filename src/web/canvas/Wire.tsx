@@ -1,12 +1,35 @@
-import { type EdgeProps, getSmoothStepPath } from '@xyflow/react';
+import { type EdgeProps, type InternalNode, useInternalNode } from '@xyflow/react';
 import { memo, useSyncExternalStore } from 'react';
 import { isCurrent, statusOf } from '../workspace/status.js';
 import { useCanvas } from '../workspace/workspace.js';
 import { useStage } from './stage.js';
 
-/** An edge. It shows whether a change is on its way along it, or stopped before it. */
-export const Wire = memo(function Wire({ source, target, ...ends }: EdgeProps) {
+const TIP = 7;
+
+/** A curve between the sides of two cards that face each other, and the place and angle of its tip. */
+function route(from: InternalNode, to: InternalNode): [path: string, tip: string] {
+  const boxOf = ({ position, width = 0, height = 0 }: InternalNode) => ({
+    x: position.x + width / 2,
+    y: position.y + height / 2,
+    width,
+    height,
+  });
+  const [a, b] = [boxOf(from), boxOf(to)];
+  const isStacked = Math.abs(b.x - a.x) < (a.width + b.width) / 2;
+  const [dx, dy] = isStacked ? [0, b.y < a.y ? -1 : 1] : [b.x < a.x ? -1 : 1, 0];
+  const [x0, y0] = [a.x + (dx * a.width) / 2, a.y + (dy * a.height) / 2];
+  const [x1, y1] = [b.x - dx * (b.width / 2 + TIP), b.y - dy * (b.height / 2 + TIP)];
+  const bend = Math.abs(isStacked ? y1 - y0 : x1 - x0) * 0.6;
+  return [
+    `M${x0} ${y0}C${x0 + dx * bend} ${y0 + dy * bend} ${x1 - dx * bend} ${y1 - dy * bend} ${x1} ${y1}`,
+    `translate(${x1} ${y1}) rotate(${(Math.atan2(dy, dx) * 180) / Math.PI})`,
+  ];
+}
+
+/** An edge. It shows whether a change is on its way along it, or stopped before its end. */
+export const Wire = memo(function Wire({ source, target }: EdgeProps) {
   const { selection } = useStage();
+  const [from, to] = [useInternalNode(source), useInternalNode(target)];
   const isNear = useSyncExternalStore(
     selection.subscribe,
     () => selection.get().has(source) || selection.get().has(target),
@@ -17,28 +40,13 @@ export const Wire = memo(function Wire({ source, target, ...ends }: EdgeProps) {
     if (status === 'stale' || status === 'unsure') return 'waiting';
     return isCurrent(status) || status === 'failed' ? 'settled' : status;
   });
-  const { sourceX, sourceY, targetX, targetY, sourcePosition, targetPosition } = ends;
-  // Turning in the gap before the child keeps the line out from under the cards between.
-  const centerX = targetX - sourceX > 60 ? targetX - 32 : undefined;
-  const [path] = getSmoothStepPath({
-    sourceX,
-    sourceY,
-    targetX,
-    targetY,
-    sourcePosition,
-    targetPosition,
-    centerX,
-    borderRadius: 14,
-    offset: 14,
-  });
+  if (!from || !to) return null;
+  const [path, tip] = route(from, to);
 
   return (
     <g className="wire" data-flow={flow} data-near={isNear}>
       <path d={path} />
-      <path
-        className="tip"
-        d={flow === 'stopped' ? `M${targetX - 6} ${targetY - 6}v12` : `M${targetX - 7} ${targetY - 4}l5 4l-5 4`}
-      />
+      <path className="tip" transform={tip} d={flow === 'stopped' ? 'M1 -6v12' : 'M0 0h5m-4 -4l4 4l-4 4'} />
     </g>
   );
 });

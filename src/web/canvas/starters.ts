@@ -1,6 +1,6 @@
 // The names and first code of new nodes.
 import type { Column, NodeDocument } from '../../client/index.js';
-import { quoteSql } from '../editor/completion.js';
+import { quoteSql } from '../editor/sql-dialect.js';
 import { familyOf, isNumeric } from '../results/format.js';
 
 const LONGEST_NAME = 60;

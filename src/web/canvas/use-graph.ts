@@ -10,8 +10,6 @@ import { useStage } from './stage.js';
 type Geometry = Partial<Record<'x' | 'y' | 'width' | 'height', number>>;
 
 const NO_DATA = {};
-/** Edges meet a card halfway down its header. */
-const PORT_Y = 18;
 
 function toFlowNode(node: NodeDocument, selected: boolean, before: Node | undefined): Node {
   const { width, height } = sizeOf(node);
@@ -31,8 +29,8 @@ function toFlowNode(node: NodeDocument, selected: boolean, before: Node | undefi
     // Given these, React Flow need not draw every card once just to measure it.
     measured: { width, height },
     handles: [
-      { type: 'target', position: Position.Left, x: 0, y: PORT_Y },
-      { type: 'source', position: Position.Right, x: width, y: PORT_Y },
+      { type: 'target', position: Position.Left, x: 0, y: height / 2 },
+      { type: 'source', position: Position.Right, x: width, y: height / 2 },
     ],
   };
 }

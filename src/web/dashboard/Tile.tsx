@@ -3,7 +3,7 @@ import type { ReactNode } from 'react';
 import { type DownloadFormat, type NodeDocument, type NodeResult, operations } from '../../client/index.js';
 import { NodeProblem, Output } from '../results/Output.js';
 import { DOWNLOADS, download, sharedRows, useOutput, useWatch } from '../results/shared.js';
-import { ROWS_IN_REQUEST, type RowSource, Table } from '../results/Table.js';
+import { heightOfRows, ROWS_IN_REQUEST, type RowSource, Table } from '../results/Table.js';
 import { Boundary } from '../ui/Boundary.js';
 import { IconButton } from '../ui/Button.js';
 import { Menu, MenuItem } from '../ui/Menu.js';
@@ -13,6 +13,10 @@ import { makesTable } from '../workspace/kinds.js';
 import { isCurrent, StatusChip, statusOf } from '../workspace/status.js';
 import { useWorkspace } from '../workspace/workspace.js';
 import type { Question } from './private-inputs.js';
+
+const MOST_ROWS = 10;
+/** A tile's header, footer and borders. */
+const TILE_FRAME = 80;
 
 interface TileProps {
   node: NodeDocument;
@@ -67,7 +71,13 @@ export function Tile({ node, result, question }: TileProps): ReactNode {
   const rows = own ? own.rows : result?.dataframe && sharedRows(workspace, node.id, result.dataframe);
 
   return (
-    <section className="tile" aria-label={node.name} data-kind={node.kind} data-current={isCurrent(status)}>
+    <section
+      className="tile"
+      aria-label={node.name}
+      data-kind={node.kind}
+      data-current={isCurrent(status)}
+      style={rows && !error ? { minHeight: TILE_FRAME + heightOfRows(Math.min(rows.rowCount, MOST_ROWS)) } : undefined}
+    >
       <header>
         {node.kind !== 'TEXT' && <h2 className="clip">{node.description || node.name}</h2>}
         {!isCurrent(status) && <StatusChip status={status} />}

@@ -1,21 +1,28 @@
-import { acceptCompletion, autocompletion, closeBrackets, closeBracketsKeymap } from '@codemirror/autocomplete';
+import {
+  acceptCompletion,
+  autocompletion,
+  closeBrackets,
+  closeBracketsKeymap,
+  completionStatus,
+} from '@codemirror/autocomplete';
 import { defaultKeymap, history, historyKeymap, indentWithTab } from '@codemirror/commands';
 import { json } from '@codemirror/lang-json';
 import { markdownLanguage } from '@codemirror/lang-markdown';
 import { python } from '@codemirror/lang-python';
-import { PostgreSQL, sql } from '@codemirror/lang-sql';
+import { sql } from '@codemirror/lang-sql';
 import { bracketMatching, indentOnInput, indentUnit, syntaxHighlighting } from '@codemirror/language';
-import { EditorState, type Extension } from '@codemirror/state';
+import { EditorState, type Extension, Prec } from '@codemirror/state';
 import { EditorView, keymap, placeholder, tooltips, ViewPlugin } from '@codemirror/view';
-import { classHighlighter } from '@lezer/highlight';
+import { classHighlighter, tagHighlighter, tags } from '@lezer/highlight';
 import { type ReactNode, useEffect, useEffectEvent, useRef } from 'react';
 import type { NodeDocument, NodeKind } from '../../client/index.js';
 import { runNode } from '../workspace/runs.js';
 import { useCanEdit, useWorkspace } from '../workspace/workspace.js';
 import { completeNames } from './completion.js';
+import { dialect } from './sql-dialect.js';
 import { Typing } from './typing.js';
 
-const sqlSupport = sql({ dialect: PostgreSQL });
+const sqlSupport = sql({ dialect });
 
 const LANGUAGES: Partial<Record<NodeKind, [support: Extension, hint: string]>> = {
   SQL: [sqlSupport, 'select * from a_node where x > $an_input'],
@@ -42,6 +49,12 @@ const BASICS: Extension = [
   closeBrackets(),
   autocompletion({ icons: false }),
   syntaxHighlighting(classHighlighter),
+  syntaxHighlighting(
+    tagHighlighter([
+      { tag: tags.special(tags.name), class: 'tok-input' },
+      { tag: tags.standard(tags.name), class: 'tok-builtin' },
+    ]),
+  ),
   // Positions must match the stored code's, so a carriage return in it stays a character.
   EditorState.lineSeparator.of('\n'),
   EditorView.clipboardInputFilter.of((text) => text.replace(/\r\n?/g, '\n')),
@@ -84,7 +97,8 @@ export function CodeEditor({ node: { id, kind, name }, focused, onFocused }: Cod
         .then((edited) => (edited && live.state.canvas.refreshMode === 'AUTO') || runNode(live, id));
       return true;
     }
-    function leave() {
+    function leave(view: EditorView) {
+      if (completionStatus(view.state) === 'active') return false;
       parent?.closest<HTMLElement>('.react-flow__node')?.focus();
       return false;
     }
@@ -93,15 +107,8 @@ export function CodeEditor({ node: { id, kind, name }, focused, onFocused }: Cod
       parent,
       doc: live.state.nodes.get(id)?.code ?? '',
       extensions: [
-        keymap.of([
-          ...(canEdit
-            ? [
-                { key: 'Mod-Enter', run },
-                { key: 'Shift-Enter', run },
-              ]
-            : []),
-          { key: 'Escape', run: leave },
-        ]),
+        canEdit ? keymap.of(['Mod-Enter', 'Shift-Enter'].map((key) => ({ key, run }))) : [],
+        Prec.highest(keymap.of([{ key: 'Escape', run: leave }])),
         BASICS,
         language,
         typing,

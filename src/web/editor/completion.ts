@@ -1,8 +1,9 @@
 import type { Completion, CompletionContext, CompletionResult, CompletionSource } from '@codemirror/autocomplete';
-import { PostgreSQL, schemaCompletionSource } from '@codemirror/lang-sql';
+import { schemaCompletionSource } from '@codemirror/lang-sql';
 import { type Column, type NodeDocument, operations } from '../../client/index.js';
 import { makesTable } from '../workspace/kinds.js';
 import type { Workspace } from '../workspace/workspace.js';
+import { dialect, quoteSql } from './sql-dialect.js';
 
 interface Relation {
   readonly name: string;
@@ -15,17 +16,6 @@ interface Scope {
 }
 
 const WORD = /[\p{L}\p{N}_]*$/u;
-const RESERVED = new Set(
-  `all analyse analyze and anti any array as asc asof asymmetric at both by case cast check collate column constraint create cross
-   default deferrable desc describe distinct do else end except false fetch for foreign from full glob group having ilike in initially inner
-   intersect into is isnull join lambda lateral leading left like limit natural not notnull null offset on only or order outer overlaps pivot placing positional
-   primary qualify references returning right select semi show similar some summarize symmetric table then to trailing true union unique
-   unpivot using variadic when where window with`.split(/\s+/),
-);
-
-export function quoteSql(name: string): string {
-  return /^[a-z_]\w*$/i.test(name) && !RESERVED.has(name.toLowerCase()) ? name : `"${name.replaceAll('"', '""')}"`;
-}
 
 const tableOption = ({ name }: Relation): Completion => ({ label: name, type: 'table', detail: 'table', boost: 3 });
 const inputOption = ({ name }: NodeDocument): Completion => ({ label: name, type: 'input', detail: 'input', boost: 1 });
@@ -58,7 +48,7 @@ function completeSql(context: CompletionContext, scope: Scope): ReturnType<Compl
     const schema = Object.fromEntries(
       scope.tables.map(({ name, columns }) => [name, columns.map(columnOption).map(quoted)]),
     );
-    return schemaCompletionSource({ dialect: PostgreSQL, schema })(context);
+    return schemaCompletionSource({ dialect, schema })(context);
   }
   const options = [...scope.tables.map(tableOption), ...columnsInUse(context, scope)];
   return offer(context, context.matchBefore(/"\w*/) ? options : options.map(quoted));

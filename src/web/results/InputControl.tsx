@@ -1,4 +1,4 @@
-import { type ReactNode, useEffect, useId, useRef, useState } from 'react';
+import { type CSSProperties, type ReactNode, useEffect, useId, useRef, useState } from 'react';
 import type { InputValue, NodeDocument } from '../../client/index.js';
 import { TextInput } from '../ui/Field.js';
 import { type Control, controlOf, type Scalar } from './control.js';
@@ -42,6 +42,7 @@ function Slider({ id, control: { min, max, step }, value, disabled, onChange }: 
       <input
         id={id}
         type="range"
+        style={{ '--filled': `${(100 * (shown - min)) / (max - min)}%` } as CSSProperties}
         {...{ min, max, step, disabled }}
         value={shown}
         onChange={(event) => slide(event.target.valueAsNumber)}

@@ -22,6 +22,8 @@ const MOST_COLUMNS = 100;
 /** Rows are asked for in multiples of this, so that resizing seldom asks again. */
 export const ROWS_IN_REQUEST = 25;
 
+export const heightOfRows = (rows: number): number => HEAD_HEIGHT + Math.max(rows, 2) * ROW_HEIGHT;
+
 const TYPE_ICONS = {
   integer: Hash,
   float: Hash,

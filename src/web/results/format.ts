@@ -28,7 +28,10 @@ export function exactText(value: Json): string {
 /** Formats one column's values, with as many decimals in each as the longest needs, so that the points line up. */
 export function formatterOf(type: string, values: readonly Json[]): (value: Json) => string {
   const family = familyOf(type);
-  if (family === 'time') return (value) => exactText(value).replace('T', ' ');
+  if (family === 'time') {
+    const areDays = values.every((value) => value === null || String(value).endsWith('T00:00:00'));
+    return (value) => (areDays ? exactText(value).replace('T00:00:00', '') : exactText(value).replace('T', ' '));
+  }
   if (family !== 'float') return exactText;
 
   const numbers = values.filter((value) => typeof value === 'number');

@@ -1,0 +1,110 @@
+import { execFileSync } from 'node:child_process';
+import { chromium } from 'playwright-core';
+import { afterAll, afterEach, beforeAll, expect } from 'vitest';
+import { TestCanvas } from '../support/canvas.js';
+import { findProgram } from '../support/needs.js';
+import { startTestServer } from '../support/server.js';
+
+/** Without these, Chromium connects to the outside in the background. */
+const FLAGS = [
+  '--disable-gpu',
+  '--disable-quic',
+  '--no-first-run',
+  '--disable-background-networking',
+  '--disable-component-update',
+  '--disable-sync',
+];
+
+export const launchBrowser = () => chromium.launch({ executablePath: findProgram('chromium'), args: FLAGS });
+
+/** A server, the built page and a browser for one suite. A test fails if a page throws or breaks its security policy. */
+export function useBrowser(getEnv = async () => ({})) {
+  let browser;
+  let faults = [];
+
+  const world = {
+    server: undefined,
+    ann: undefined,
+    bob: undefined,
+
+    /** A canvas that Ann owns and Bob has `role` in. */
+    async canvas({ role = 'EDITOR', ...options } = {}) {
+      const canvas = await TestCanvas.create(world.ann, options);
+      await canvas.share('bob', role);
+      return canvas;
+    },
+
+    /** Follows a sign-in link in a new browser profile. Only one that is to open offline needs the service worker. */
+    async open(user, query = '', { serviceWorkers = 'block', ...options } = {}) {
+      const context = await browser.newContext({
+        viewport: { width: 1600, height: 1000 },
+        reducedMotion: 'reduce',
+        serviceWorkers,
+        ...options,
+      });
+      context.setDefaultTimeout(45_000);
+      context.on('weberror', (error) => faults.push(String(error.error().stack)));
+      context.on('console', (message) => /Content Security Policy/.test(message.text()) && faults.push(message.text()));
+      const page = await context.newPage();
+      await page.goto(`${world.server.url}/${query}${user ? `#token=${user.token}` : ''}`);
+      return page;
+    },
+  };
+
+  beforeAll(async () => {
+    execFileSync(process.execPath, ['scripts/build.mjs', 'web']);
+    [world.server, browser] = await Promise.all([startTestServer({ env: await getEnv() }), launchBrowser()]);
+    [world.ann, world.bob] = await Promise.all([world.server.user('ann'), world.server.user('bob')]);
+  }, 300_000);
+
+  afterEach(async () => {
+    await Promise.all(browser.contexts().map((context) => context.close()));
+    const seen = faults;
+    faults = [];
+    expect(seen).toEqual([]);
+  });
+
+  afterAll(async () => {
+    await browser?.close();
+    await world.server?.close();
+  });
+
+  return world;
+}
+
+export const button = (within, name) => within.getByRole('button', { name, exact: true });
+export const card = (page, name) =>
+  page.locator('.react-flow__node', { has: page.getByRole('heading', { name, exact: true }) });
+export const editor = (page, name) => page.getByRole('textbox', { name: `Code of ${name}`, exact: true });
+
+export async function choose(page, menu, item) {
+  await button(page, menu).click();
+  await page.getByRole('menu').locator('button', { hasText: item }).click();
+}
+
+export const expectCode = (page, name) =>
+  expect.poll(async () => (await editor(page, name).locator('.cm-line').allTextContents()).join('\n'));
+
+export const expectRows = (page, name) =>
+  expect.poll(() =>
+    page
+      .getByRole('table', { name: `Rows of ${name}`, exact: true })
+      .locator('tbody tr')
+      .evaluateAll((rows) => rows.map((row) => [...row.cells].map((cell) => cell.textContent))),
+  );
+
+export const expectStatus = (page, name) => expect.poll(() => card(page, name).locator('.status').textContent());
+
+/** The descriptions that Vega gives a chart's bars. */
+export const expectBars = (within) =>
+  expect.poll(() =>
+    within.locator('[aria-roledescription=bar]').evaluateAll((bars) => bars.map((bar) => bar.ariaLabel).sort()),
+  );
+
+export async function drag(page, locator, dx, dy) {
+  const { x, y, width, height } = await locator.boundingBox();
+  await page.mouse.move(x + width / 2, y + height / 2);
+  await page.mouse.down();
+  await page.mouse.move(x + width / 2 + dx, y + height / 2 + dy, { steps: 8 });
+  await page.mouse.up();
+}

@@ -1,0 +1,82 @@
+import { once } from 'node:events';
+import { createServer } from 'node:http';
+import { text } from 'node:stream/consumers';
+import { afterAll, expect, onTestFinished, test } from 'vitest';
+import { TestCanvas } from '../../support/canvas.js';
+import { createTestDatabase } from '../../support/database.js';
+import { needs } from '../../support/needs.js';
+import { button, choose, editor, expectCode, expectRows, expectStatus } from '../browser.js';
+
+/** A chat completions endpoint that gives one answer, in two pieces. */
+export function useModel() {
+  const requests = [];
+  const event = (content, finish_reason) =>
+    `data: ${JSON.stringify({ choices: [{ delta: { content }, finish_reason }] })}\n\n`;
+  const endpoint = createServer(async (request, response) => {
+    requests.push(await text(request));
+    response.writeHead(200, { 'content-type': 'text/event-stream' });
+    response.end(`${event('select n + 1', null)}${event(' from base', 'stop')}data: [DONE]\n\n`);
+  });
+  afterAll(() => void endpoint.close());
+
+  async function getEnv() {
+    await once(endpoint.listen(0, '127.0.0.1'), 'listening');
+    return { MILLPOND_MODEL_URL: `http://127.0.0.1:${endpoint.address().port}/v1`, MILLPOND_MODEL: 'mock' };
+  }
+  return { requests, getEnv };
+}
+
+export function kinds(world, model) {
+  test.runIf(needs('python3', 'bwrap'))('a Python node reads a result, and shows its log while it runs', async () => {
+    const canvas = await world.canvas();
+    await canvas.sql('base', 'select 4 as n');
+    const page = await world.open(world.ann, `?canvas=${canvas.id}`);
+    await page.getByRole('heading', { name: 'base' }).click();
+    await button(page, 'Python').click();
+    await expectRows(page, 'base_python').toSatisfy((rows) => rows[1]?.join() === 'mean,4');
+
+    await editor(page, 'base_python').fill(
+      "import threading\nprint('under way', flush=True)\nthreading.Event().wait()",
+    );
+    await page.keyboard.press('Control+Enter');
+    await page.getByRole('log').getByText('under way').waitFor();
+    await button(page, 'Cancel base_python').click();
+    await expectStatus(page, 'base_python').toBe('Cancelled');
+  });
+
+  test('an administrator connects a database, and its tables are completed and queried', async () => {
+    const warehouse = await createTestDatabase();
+    onTestFinished(() => warehouse.close());
+    await warehouse.db.query("CREATE TABLE zebras AS SELECT 'Marty' AS name");
+    const admin = await world.server.user('root', { admin: true });
+    const page = await world.open(admin, `?canvas=${(await TestCanvas.create(admin)).id}`);
+
+    await button(page, 'Add Database').click();
+    await button(page, 'Connect a database').click();
+    await page.getByRole('dialog').getByLabel('Name').fill('warehouse');
+    await page.getByLabel('URL').fill(warehouse.url);
+    await button(page, 'Connect').click();
+    await page.getByRole('dialog').waitFor({ state: 'detached' });
+    await editor(page, 'source').pressSequentially('select * from zeb');
+    await page.getByRole('option', { name: /zebras/ }).click();
+    await expectRows(page, 'source').toEqual([['Marty']]);
+  });
+
+  test('a model’s draft is asked for once, and changes nothing until it is accepted', async () => {
+    const canvas = await world.canvas();
+    await canvas.sql('base', 'select 4 as n');
+    await canvas.sql('q', 'from base', { x: 540 });
+    const page = await world.open(world.ann, `?canvas=${canvas.id}`);
+    await expectRows(page, 'q').toEqual([['4']]);
+
+    await choose(page, 'Actions for q', 'Write with a model');
+    await page.getByLabel('What should it do?').fill('Add one.');
+    await button(page, 'Write').click();
+    await button(page, 'Use this code').waitFor();
+    expect((await canvas.node('q')).code).toBe('from base');
+    await button(page, 'Use this code').click();
+    await expectCode(page, 'q').toBe('select n + 1 from base');
+    await expectRows(page, 'q').toEqual([['5']]);
+    expect(model.requests).toEqual([expect.stringContaining('Add one.')]);
+  });
+}
