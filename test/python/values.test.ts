@@ -151,6 +151,7 @@ describe.runIf(needs('python3', 'bwrap'))('values', () => {
     ['print(1)', 'line 1 returns None'],
     ['lambda: 1', 'is a function'],
     ['pd.DataFrame()', 'no columns'],
+    ['{"a\\0": 1}', 'NUL character'],
     ['np.array([1j])', 'Column "value"'],
   ])('%j is no result', async (code, message) => {
     expect((await python.run(code)).error).toEqual({ code: 'EXECUTION', message: expect.stringContaining(message) });

@@ -82,6 +82,9 @@ export function pythonKind(services: KindServices): Kind {
     if (!said || 'failure' in said || ending.overrun) throw toFailure(outcome, run, settings.runMemoryMb);
 
     const table = await frames.describe(resultPath, run.signal);
+    if (table.columns.some(({ name, type }) => `${name}${type}`.includes('\0'))) {
+      throw new RunFailure('EXECUTION', "A column's or a field's name cannot hold the NUL character.");
+    }
     const columns = table.columns.map((column, index) => ({
       name: column.name,
       type: typeOf(run, said.result.types[index], column),

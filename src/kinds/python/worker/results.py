@@ -38,6 +38,8 @@ def as_table(value: object) -> pd.DataFrame:
         if value and all(isinstance(each, dict) for each in value):
             return pd.DataFrame(list(value), dtype=object)
         return as_table(pd.Series(list(value), dtype=object))
+    if isinstance(value, float):
+        return as_table(np.array([value]))
     if is_scalar(value):
         return as_table([value])
     raise BadResult(f"The last expression is a {type(value).__name__}. End with a DataFrame, a Series or a value.")

@@ -15,6 +15,7 @@ from reading import DAY, PLAIN, STORED_NAN, Origin, to_objects
 
 # DuckDB's own size, which keeps a page deep in the result cheap to read.
 ROW_GROUP = 122_880
+SAMPLE = 4096
 NOT_CONVERTIBLE = (pa.ArrowInvalid, pa.ArrowTypeError, pa.ArrowNotImplementedError, OverflowError, TypeError)
 INTERVAL_UNITS = ("years", "months", "weeks", "days", "hours", "minutes", "seconds", "milliseconds", "microseconds")
 
@@ -151,6 +152,25 @@ def convert(name: str, series: pd.Series, origins: list[Origin], notices: list[s
     return (column, type_name) if type_name else storable(column)
 
 
+def repeats(column: pa.ChunkedArray) -> bool:
+    if not (pa.types.is_primitive(column.type) or family(column.type) == pa.string()):
+        return False
+    return pc.count_distinct(column[:SAMPLE]).as_py() < SAMPLE // 2
+
+
+def write_parquet(table: pa.Table, sink: BinaryIO) -> None:
+    """Dictionaries of values that do not repeat, and the ranges of strings, take long to make and seldom help."""
+    pq.write_table(
+        table,
+        sink,
+        row_group_size=ROW_GROUP,
+        write_batch_size=16_384,
+        use_dictionary=[name for name, column in zip(table.column_names, table.columns) if repeats(column)],
+        write_statistics=[field.name for field in table.schema if pa.types.is_primitive(field.type)],
+        store_schema=False,
+    )
+
+
 def write_columns(columns: dict[str, pd.Series], origins: list[Origin], sink: BinaryIO) -> dict:
     notices: list[str] = []
     arrays: list[Column] = []
@@ -163,9 +183,8 @@ def write_columns(columns: dict[str, pd.Series], origins: list[Origin], sink: Bi
         arrays.append(array)
         types.append({"parent": kind.parent, "column": kind.name} if isinstance(kind, Origin) else kind)
     table = pa.Table.from_arrays(arrays, list(columns))
-    texts = [field.name for field in table.schema if field.type in (pa.string(), pa.large_string())]
     try:
-        pq.write_table(table, sink, row_group_size=ROW_GROUP, use_dictionary=texts, store_schema=False)
+        write_parquet(table, sink)
     except pa.ArrowNotImplementedError as error:
         raise BadResult(f"The result cannot be stored: {error}") from None
     return {"types": types, "notices": notices[:20]}
