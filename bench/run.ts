@@ -1,4 +1,5 @@
 import { Command, Option } from 'commander';
+import { stopRequested, wholeNumber } from '../src/server/commands/shared.js';
 import { bigCanvas } from './cases/big-canvas.js';
 import { coldRun } from './cases/cold-run.js';
 import { editSession } from './cases/edit-session.js';
@@ -10,7 +11,7 @@ import { scaleClients, scaleHistory, scaleNodes, scaleRows } from './cases/scale
 import { hotCanvas, manyCanvases } from './cases/throughput.js';
 import type { Measure } from './harness/measure.js';
 import { printJson, printMarkdown, printText, type Results } from './harness/report.js';
-import { Rig } from './harness/rig.js';
+import { Rig, type RigOptions } from './harness/rig.js';
 
 type Cases = Record<string, (rig: Rig) => Promise<Measure[]>>;
 
@@ -34,31 +35,37 @@ const SCALE_CASES: Cases = {
 };
 
 const ALL = { ...CASES, ...SCALE_CASES };
-const INTERRUPTED = 130;
 
 const options = new Command('npm run bench --')
   .description('Measures Millpond beside its comparisons. docs/performance.md gives the method.')
   .addOption(new Option('--only <case...>', 'run only these').choices(Object.keys(ALL)))
   .addOption(new Option('--scale', 'compare the usual sizes with ten times as much').conflicts('only'))
   .option('--quick', 'small sizes and one round, to see that everything works')
+  .option('--rounds <number>', "timed rounds, in place of each case's own number", wholeNumber(1, 1000))
   .option('--profile <folder>', "write CPU profiles of Millpond's server, taken during the timed rounds")
   .addOption(new Option('--json', 'print JSON').conflicts('markdown'))
   .option('--markdown', 'print a Markdown table')
   .parse()
-  .opts<{ only?: string[]; scale?: true; quick?: true; profile?: string; json?: true; markdown?: true }>();
+  .opts<RigOptions & { only?: string[]; scale?: true; json?: true; markdown?: true }>();
 
 const chosen = options.only ?? Object.keys(options.scale ? SCALE_CASES : CASES);
-const quick = options.quick ?? false;
 const results: Results = new Map();
 
+// An interrupted run still cleans up, and prints the cases that it finished.
+let stopped = false;
+const interrupted = stopRequested().then(() => {
+  stopped = true;
+  process.exitCode = 1;
+});
+
 for (const [name, run] of Object.entries(ALL).filter(([name]) => chosen.includes(name))) {
+  if (stopped) break;
   const started = performance.now();
-  const rig = new Rig(name, quick, options.profile);
-  const interrupt = (): void => void rig.close().finally(() => process.exit(INTERRUPTED));
-  for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, interrupt);
+  const rig = new Rig(name, options);
   console.error(`${name} ...`);
   try {
-    results.set(name, await rig.withinDeadline(run(rig)));
+    const measures = await Promise.race([rig.withinDeadline(run(rig)), interrupted]);
+    results.set(name, measures ?? new Error('The run was interrupted.'));
   } catch (error) {
     // One broken case should not cost the figures of the others.
     console.error(`${name} failed:`, error);
@@ -66,11 +73,10 @@ for (const [name, run] of Object.entries(ALL).filter(([name]) => chosen.includes
     process.exitCode = 1;
   } finally {
     await rig.close();
-    for (const signal of ['SIGINT', 'SIGTERM']) process.off(signal, interrupt);
   }
   console.error(`${name} took ${Math.round((performance.now() - started) / 1000)} s`);
 }
 
 const print = options.json ? printJson : options.markdown ? printMarkdown : printText;
 // A case that failed may have left timers behind.
-process.stdout.write(`${print(results, quick)}\n`, () => process.exit());
+process.stdout.write(`${print(results, options.quick ?? false)}\n`, () => process.exit());

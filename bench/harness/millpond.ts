@@ -31,7 +31,7 @@ export async function gql<Data>(seat: Omit<Seat, 'canvasId'>, query: string, var
 
 async function serve(rig: Rig, dataDir: string, env: Record<string, string>): Promise<Server> {
   const command = [benchFile('../dist/server/cli.js'), 'serve', '--port', '0', '--no-demo', '--data-dir', dataDir];
-  const { profileFolder } = rig;
+  const profileFolder = rig.options.profile;
   const profile = resolve(profileFolder ?? '', `${rig.name}-${rig.profilers.length + 1}.cpuprofile`);
   const child = profileFolder
     ? rig.spawn(process.execPath, ['--import', benchFile('harness/profiler.mjs'), ...command], {

@@ -12,6 +12,13 @@ import { joinEmbeddedPostgres } from '../../src/db/embedded.js';
 
 export type Child = ChildProcessByStdio<Writable, Readable, null>;
 
+export interface RigOptions {
+  readonly quick?: boolean;
+  readonly rounds?: number;
+  /** The folder for CPU profiles. */
+  readonly profile?: string;
+}
+
 /** Round 0 is the warm-up. */
 type Side<Sample> = (round: number) => Promise<Sample>;
 
@@ -35,17 +42,15 @@ export class Rig {
   private readonly root = mkdtempSync(join(tmpdir(), 'millpond-bench-'));
   private readonly undo: (() => unknown)[] = [() => rmSync(this.root, { recursive: true, force: true })];
   private postgres: Promise<string> | undefined;
-  private closing: Promise<void> | undefined;
   private made = 0;
 
   constructor(
     readonly name: string,
-    private readonly quick: boolean,
-    readonly profileFolder?: string,
+    readonly options: RigOptions,
   ) {}
 
   size(full: number, quick: number): number {
-    return this.quick ? quick : full;
+    return this.options.quick ? quick : full;
   }
 
   defer(undo: () => unknown): void {
@@ -102,7 +107,7 @@ export class Rig {
   ): Promise<Record<Name, Sample[]>> {
     const names = Object.keys(sides) as Name[];
     const kept = Object.fromEntries(names.map((name) => [name, [] as Sample[]])) as Record<Name, Sample[]>;
-    const last = this.size(count, 1);
+    const last = this.options.rounds ?? this.size(count, 1);
     for (let round = 0; round <= last; round++) {
       const first = round % names.length;
       const samples = {} as Record<Name, Sample>;
@@ -123,12 +128,9 @@ export class Rig {
     return Promise.race([work, timeUp]);
   }
 
-  close(): Promise<void> {
-    this.closing ??= this.undoAll();
-    return this.closing;
-  }
-
-  private async undoAll(): Promise<void> {
+  async close(): Promise<void> {
+    // PostgreSQL outlives its parent, so one that is still starting must be waited for.
+    await this.postgres?.catch(() => {});
     for (let undo = this.undo.pop(); undo; undo = this.undo.pop()) {
       try {
         await undo();
