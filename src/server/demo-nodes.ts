@@ -75,6 +75,7 @@ export function demoNodes(fileId: string): NewNode[] {
     }),
     node('wettest_by_year', 'SQL', [880, 670, 420, 310], {
       description: 'Rain in the wettest month, year by year',
+      options: { dashboard: true },
       code: lines(
         'select year(date) as year, name,',
         '  round(sum(precipitation), 1) as mm',

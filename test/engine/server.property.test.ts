@@ -80,10 +80,8 @@ const oneAtATime = fc.asyncProperty(start, ops(14), async (codes, ops) => {
     const due = [...model.causes()].filter(([id, cause]) => last.get(id) !== cause || id === named);
     // The memo may spare a node that is due, but none may run that is not, and none twice.
     const allowed = new Set(due.map(([id]) => model.nodes.get(id).name));
-    deepStrictEqual(
-      ran.filter((name) => !allowed.delete(name)),
-      [],
-    );
+    const needless = ran.filter((name) => !allowed.delete(name));
+    deepStrictEqual(needless, [], `${needless} ran without need after ${JSON.stringify(op)}`);
     for (const [id, cause] of due) last.set(id, cause);
   }
 });

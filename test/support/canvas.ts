@@ -4,6 +4,9 @@ const REFRESH = 'id status trigger steps { nodeId outcome changed reason started
 
 /** A canvas driven through the API. A node's id is its first name. */
 export class TestCanvas {
+  /** As `ran` last saw them. A deleted node's count goes on when the node comes back. */
+  #runCounts = new Map();
+
   constructor(
     readonly user,
     readonly id: string,
@@ -148,7 +151,8 @@ export class TestCanvas {
   /** The sorted names of the nodes that ran because of `action`, each as often as it ran. */
   async ran(action) {
     await this.settled();
-    const before = new Map((await this.nodes()).map((node) => [node.id, node.runCount]));
+    const before = this.#runCounts;
+    for (const node of await this.nodes()) before.set(node.id, node.runCount);
     await action();
     await this.settled();
     const nodes = await this.nodes();
