@@ -12,6 +12,8 @@ export interface Bindings {
 }
 
 export const MAX_COLUMNS = 4096;
+/** The header goes to every client of the canvas. */
+const MAX_HEADER_LENGTH = 1_000_000;
 
 /**
  * Writes the result of one query, which must not end in a semicolon, to a Parquet file. A repeated column name gets
@@ -90,6 +92,10 @@ export async function describeQuery(
   const columns = result.getRows().map(([name, type]) => ({ name: String(name), type: String(type) }));
   if (columns.length > MAX_COLUMNS) {
     const message = `The result has ${columns.length} columns, and the limit is ${MAX_COLUMNS}.`;
+    throw new RunFailure('LIMIT_EXCEEDED', message, false);
+  }
+  if (columns.reduce((sum, { name, type }) => sum + name.length + type.length, 0) > MAX_HEADER_LENGTH) {
+    const message = `The names and types of the result's columns take more than ${MAX_HEADER_LENGTH} characters.`;
     throw new RunFailure('LIMIT_EXCEEDED', message, false);
   }
   return columns;

@@ -38,7 +38,13 @@ export async function startMoto() {
   });
   const endpoint = `http://127.0.0.1:${port}`;
   return {
-    env: { ...credentials, AWS_PROFILE: undefined, AWS_REGION: 'us-east-1', AWS_ENDPOINT_URL_S3: endpoint },
+    env: {
+      ...credentials,
+      AWS_PROFILE: undefined,
+      AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED: 'true',
+      AWS_REGION: 'us-east-1',
+      AWS_ENDPOINT_URL_S3: endpoint,
+    },
     stop: () => void child.kill(),
   };
 }

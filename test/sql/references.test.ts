@@ -21,6 +21,8 @@ describe('a query refers to the nodes that DuckDB would look up', () => {
     ['pivot a on k in (select k from b where n > $n) using sum(v)', ['$n', 'a', 'b']],
     ['with p as (pivot a on case when k in (1) then 1 end) from p join (pivot_wider b on k) q on true', ['a', 'b']],
     ['from a pivot (sum(v) for k in (1, 2)) p join b on p.g = b.g', ['a', 'b']],
+    ['pivot a on k in (1 + 1), j in (from b), m using sum(v)', ['a', 'b']],
+    ['select first_value(x order by (from b)) over () from a', ['a', 'b']],
     ['unpivot a on x, y into name k value v', ['a']],
     ['from "fleet_CARS", Fleet_Cars f', ['fleet_CARS']],
     ['with p as (from q), q as (select 1) from p, q', ['q']],

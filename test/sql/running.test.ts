@@ -32,6 +32,13 @@ test("the same query follows its parent's columns and its input from run to run"
   expect(await query(code, { p: text, pattern: '.' })).toEqual([{ a: 'x', b: 2 }]);
 });
 
+test.each([
+  ['pivot range(4097) t(i) on i', /4097 columns/],
+  ["pivot (select repeat('x', 600000) || i k from range(2) t(i)) on k", /more than 1000000 characters/],
+])('a header past the limits is refused: %s', async (code, message) => {
+  expect(await failure(code)).toMatchObject({ code: 'LIMIT_EXCEEDED', message: expect.stringMatching(message) });
+});
+
 test('semicolons and comments around a query do no harm', async () => {
   expect(await query("; select ';' s; -- done")).toEqual([{ s: ';' }]);
 });
@@ -69,6 +76,7 @@ describe('inputs are bound', () => {
     ['item in $x', [], 0],
     ['n in $x', [], 0],
     ['n not in $x', [], 3],
+    ["list_contains($x::date[], date '2024-03-01' + n)", ['2024-03-03'], 1],
     ['n = any($x)', [5], 1],
     ['$x is null or item = $x', null, 3],
     ["date '2024-03-01' + n > $x", '2024-03-03', 2],
@@ -102,6 +110,8 @@ describe("an error points into the node's own code", () => {
     ["select 'é',\n 2 frm x y", /^Parser Error: syntax error at or near "x"\n\nLINE 2: {2}2 frm x y\n {15}\^$/],
     ['pivot sales on nope using sum(n)', /^Binder Error: .*"nope"/],
     ["select error('my own words')", /^Invalid Input Error: my own words$/],
+    ["select '::1'::inet", /inet extension\. A SQL node cannot load extensions\.$/],
+    ['pivot sales on item, region using sum(n) oops oops', /LINE 1: .*\n {54}\^$/],
     ['select $1', /by its name/],
     ['from sales where n = $sales', /both as a table and as the input/],
     [' -- nothing', /no query yet/],

@@ -54,6 +54,8 @@ export class Databases {
       autoinstall_known_extensions: 'false',
       autoload_known_extensions: 'false',
       allow_community_extensions: 'false',
+      // The parser's trees are printed for this version, and the oldest has no form for some queries.
+      storage_compatibility_version: 'latest',
       // It would keep one task's files in memory for the next.
       enable_external_file_cache: 'false',
     });

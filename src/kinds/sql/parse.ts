@@ -1,7 +1,7 @@
 // Turns code into DuckDB's tree. Runs in child processes only.
 import { type DuckDBConnection, LIST, listValue, VARCHAR } from '@duckdb/node-api';
-import { fixPivotValues } from './pivots.js';
-import { applyEdits, type Edit, keyword, type Token, tokenize, withPlainSpaces } from './tokens.js';
+import { fixPivotValues, type Insertion } from './pivots.js';
+import { applyEdits, keyword, type Token, tokenize, withPlainSpaces } from './tokens.js';
 import { Problem, type TreeNode } from './tree.js';
 
 /** Code made ready for DuckDB's parser. */
@@ -9,7 +9,7 @@ export class Source {
   readonly tokens: readonly Token[];
   /** The code without the semicolons around it, so that it can stand in parentheses. Positions are the code's. */
   readonly body: string;
-  private readonly pivotEdits: readonly Edit[];
+  private readonly insertions: readonly Insertion[];
   private tokenByByte: Map<number, number> | undefined;
 
   constructor(readonly code: string) {
@@ -21,16 +21,19 @@ export class Source {
       withPlainSpaces(code, this.tokens),
       blanks.map(({ start, end }) => ({ start, end, text: ' ' })),
     );
-    this.pivotEdits = fixPivotValues(this.tokens).sort((a, b) => a.start - b.start);
+    this.insertions = fixPivotValues(this.tokens);
   }
 
   /** Some PIVOT finds its columns in the data. */
   get pivots(): boolean {
-    return this.pivotEdits.length > 0;
+    return this.insertions.length > 0;
   }
 
   get parsable(): string {
-    return applyEdits(this.body, this.pivotEdits);
+    return applyEdits(
+      this.body,
+      this.insertions.map(({ at, text }) => ({ start: at, end: at, text })),
+    );
   }
 
   /** The index of the token at a `query_location` of the tree. */
@@ -45,17 +48,13 @@ export class Source {
 
   /** The position in the code for a position in `parsable` that counts code points. */
   locate(position: number): number {
-    let at = [...this.parsable].slice(0, position).join('').length;
-    for (const { start, end, text } of this.pivotEdits) {
-      if (start < at) at = Math.max(start, at - (text.length - (end - start)));
-    }
-    return at;
+    let place = [...this.parsable].slice(0, position).join('').length;
+    for (const { at, text } of this.insertions) if (at < place) place = Math.max(at, place - text.length);
+    return place;
   }
 
   private indexTokens(): Map<number, number> {
-    const growth = new Map(
-      this.pivotEdits.filter(({ start, end }) => start === end).map((e) => [e.end, e.text.length]),
-    );
+    const growth = new Map(this.insertions.map(({ at, text }) => [at, text.length]));
     const indexes = new Map<number, number>();
     let bytes = 0;
     let done = 0;

@@ -1,4 +1,9 @@
-import { type Edit, keyword, type Token } from './tokens.js';
+import { keyword, type Token } from './tokens.js';
+
+export interface Insertion {
+  readonly at: number;
+  readonly text: string;
+}
 
 const PIVOT = new Set(['pivot', 'pivot_wider']);
 const ENDS_CLAUSES = new Set(['group', 'order', 'limit', 'offset', 'union', 'except', 'intersect', ';']);
@@ -7,11 +12,15 @@ const OPENS = new Set(['(', '[', '{']);
 const CLOSES = new Set([')', ']', '}']);
 
 /**
- * DuckDB gives no tree for a PIVOT that finds its columns in the data. These edits give each such PIVOT a list of
+ * DuckDB gives no tree for a PIVOT that finds its columns in the data. These insertions give each such PIVOT a list of
  * values, and change nothing about what it refers to. The edited text is only ever parsed.
  */
-export function fixPivotValues(tokens: readonly Token[]): Edit[] {
-  const word = (index: number): string => (keyword(tokens[index - 1]) === '.' ? '' : keyword(tokens[index]));
+export function fixPivotValues(tokens: readonly Token[]): Insertion[] {
+  const word = (index: number): string => {
+    // After a dot or AS, a keyword is a name.
+    const named = tokens[index]?.kind === 'word' && ['.', 'as'].includes(keyword(tokens[index - 1]));
+    return named ? '' : keyword(tokens[index]);
+  };
 
   /** The indexes from `start` on that are inside no further brackets, up to the bracket that closes around them. */
   function* level(start: number): Generator<number> {
@@ -27,42 +36,37 @@ export function fixPivotValues(tokens: readonly Token[]): Edit[] {
     return word(pivot + 1) === '(' && [...level(pivot + 2)].some((index) => word(index) === 'for');
   }
 
-  /** The comma-separated entries after the last ON, and the USING after them. Any earlier ON belongs to a join. */
-  function clausesOf(pivot: number): { entries: number[][]; using?: number } {
-    let clauses: { entries: number[][]; using?: number } = { entries: [] };
+  /** The comma-separated entries after the last ON. Any earlier ON belongs to a join. */
+  function entriesOf(pivot: number): number[][] {
+    let entries: number[][] = [];
+    let listing = false;
     for (const index of level(pivot + 1)) {
       if (ENDS_CLAUSES.has(word(index))) break;
-      if (word(index) === 'on') clauses = { entries: [[]] };
-      else if (clauses.using !== undefined || clauses.entries.length === 0) continue;
-      else if (word(index) === 'using') clauses.using = index;
-      else if (word(index) === ',') clauses.entries.push([]);
-      else clauses.entries.at(-1)?.push(index);
+      if (word(index) === 'on') [entries, listing] = [[[]], true];
+      else if (word(index) === 'using') listing = false;
+      else if (listing && word(index) === ',') entries.push([]);
+      else if (listing) entries.at(-1)?.push(index);
     }
-    return clauses;
+    return entries;
   }
 
-  function insertAfter(index: number | undefined, text: string): Edit[] {
+  function insertAfter(index: number | undefined, text: string): Insertion[] {
     const token = tokens[index ?? -1];
-    return token ? [{ start: token.end, end: token.end, text }] : [];
+    return token ? [{ at: token.end, text }] : [];
   }
 
-  function fix(pivot: number): Edit[] {
-    const { entries, using } = clausesOf(pivot);
-    const edits: Edit[] = [];
-    for (const entry of entries) {
-      // An IN that stands before an END is part of a CASE.
-      const found = entry.findLast((index) => word(index) === 'in' || word(index) === 'end');
-      if (found === undefined || word(found) === 'end') {
-        edits.push(...insertAfter(entry.at(-1), ' IN (NULL) '));
-      } else if (word(found + 1) === '(' && STARTS_QUERY.has(word(found + 2))) {
-        // Only the aggregates may hold a subquery, so it and all that follows become aggregates.
-        const token = tokens[using ?? -1];
-        if (token) edits.push({ start: token.start, end: token.end, text: ','.padEnd(token.text.length) });
-        return [...edits, ...insertAfter(found, ' (NULL) USING ')];
-      }
-    }
-    return edits;
+  function fix(entry: number[]): Insertion[] {
+    // An IN that stands before an END is part of a CASE.
+    const found = entry.findLast((index) => word(index) === 'in' || word(index) === 'end');
+    if (found === undefined || word(found) === 'end') return insertAfter(entry.at(-1), ' IN (NULL) ');
+    // In a second pair of parentheses, a subquery is a list of one value.
+    const subquery = word(found + 1) === '(' && STARTS_QUERY.has(word(found + 2));
+    return subquery ? [...insertAfter(found, '('), ...insertAfter(entry.at(-1), ')')] : [];
   }
 
-  return [...tokens.keys()].filter((index) => PIVOT.has(word(index)) && !isStandardForm(index)).flatMap(fix);
+  const pivots = [...tokens.keys()].filter((index) => PIVOT.has(word(index)) && !isStandardForm(index));
+  return pivots
+    .flatMap(entriesOf)
+    .flatMap(fix)
+    .sort((a, b) => a.at - b.at);
 }

@@ -50,7 +50,9 @@ export async function runQuery(query: Query, context: TaskContext): Promise<Tabl
     }
     const table = await (query.pivots ? writePivot : writeQuery)(connection, query).catch((error: Error) => {
       if (error instanceof RunFailure || isShortage(error)) throw error;
-      const message = error.message.replace(/^Failed to [\w ]+: (?=[\w ]+ Error: )/, '');
+      const message = error.message
+        .replace(/^Failed to [\w ]+: (?=[\w ]+ Error: )/, '')
+        .replace(/\s+Please try installing and loading the [\s\S]*/, ' A SQL node cannot load extensions.');
       throw new RunFailure('EXECUTION', relocate(message, query.text), /^(IO|FATAL) Error/.test(message));
     });
     renameSync(RESULT, query.path);
