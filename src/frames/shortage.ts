@@ -3,7 +3,7 @@ import { RunFailure } from './frames.js';
 export const DISK_FULL = "The server's disk is full. Refresh the node once there is room.";
 
 /** The failure to show when an error, from Node or from DuckDB, says that the disk is full. */
-export function getDiskShortage(error: unknown): RunFailure | null {
+function getDiskShortage(error: unknown): RunFailure | null {
   if (!(error instanceof Error) || error instanceof RunFailure) return null;
   const { code } = error as NodeJS.ErrnoException;
   const full =
