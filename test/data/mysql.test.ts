@@ -164,7 +164,7 @@ describe.runIf(needs('mariadbd', 'mariadb-install-db'))('MariaDB', () => {
   test.each([
     [(url) => url.replace('w0rd', 'wrong'), 'it refused the user name or password'],
     [(url) => url.replace('/shop', '/absent'), 'it has no such database for this user'],
-    [(url) => `${url}?sslmode=verify-full`, 'TLS failed, so check sslmode and sslca'],
+    [(url) => `${url}?sslmode=verify-ca`, 'TLS failed, so check sslmode and sslca'],
   ])('a failure to connect gives its cause and no part of the URL (%#)', async (change, cause) => {
     expect(await testSource(shop.admin, await createSource(shop.admin, change(maria.url)))).toEqual({
       ok: false,

@@ -136,6 +136,7 @@ test.each([
   ['postgres://u@127.0.0.1/db?sslca=ca.pem', 'not a path'],
   ['postgres://u@127.0.0.1/db?sslmode=maybe', 'sslmode must be'],
   ['mysql://u@127.0.0.1/db?multipleStatements=true', 'may not have the parameter multipleStatements'],
+  ['mysql://u@127.0.0.1/db?sslmode=verify-full', 'needs a host name'],
   ['mysql://u@127.0.0.1/db?flags=LOCAL_FILES', 'may not have the parameter flags'],
 ])('the URL %s is refused', async (url, message) => {
   await expect(createSource(admin, url)).rejects.toMatchObject({

@@ -138,6 +138,8 @@ test.each([
     ],
     /Row 3 has more values/,
   ],
+  ['tags\na;b\nc;d', [['a;b'], ['c;d']], /one column.*"separator" to ";"/],
+  ['Sales\n\nn\n1\n2', [[1], [2]], /Row 3 was taken as the header/],
   ['a\n1\n\n2', [[1], [2]], /Empty rows.*: 1/],
   ['a,b\nk,"x\nl,"y"\n', [['k', '"x\nl,"y"']], /row 2.*stray quote/],
   [

@@ -3,8 +3,7 @@ import { join } from 'node:path';
 import { DuckDBInstance } from '@duckdb/node-api';
 import { importFile } from '../../src/frames/import/import-file.js';
 import { parseOptions } from '../../src/frames/import/options.js';
-import { selectTable } from '../../src/frames/tables.js';
-import { encodeValue } from '../../src/frames/values.js';
+import { readPage } from '../../src/frames/page.js';
 import { createTestFolder } from '../support/folder.js';
 
 export const duckdb = await DuckDBInstance.create();
@@ -19,12 +18,13 @@ export async function read(content: string | Buffer, options = {}, name = 'uploa
     await connection.run("SET TimeZone = 'UTC'");
     const context = { signal: new AbortController().signal, connect: async () => connection };
     const { table, notices } = await importFile({ path, name, options: parseOptions(options), scratch }, context);
-    const result = await connection.runAndReadAll(selectTable(table));
-    const types = result.columnTypes();
+    const page = { path: table.path, header: table.columns, offset: 0, limit: table.rowCount };
+    const rows = [];
+    for await (const some of readPage(connection, page, table.columns)) rows.push(...some);
     return {
       names: table.columns.map((column) => column.name),
       types: table.columns.map((column) => column.type),
-      rows: result.getRows().map((row) => row.map((value, at) => encodeValue(value, types[at]))),
+      rows,
       notices,
     };
   } finally {

@@ -30,6 +30,8 @@ export interface Evidence {
 const whole = (pattern: string): RegExp => new RegExp(`^(?:${pattern})$`, 'i');
 const PATTERNS = new Map(NOTATIONS.map((notation) => [notation, whole(notation.pattern)]));
 const PLACEHOLDER = whole(NO_VALUE);
+/** Some of these would pass for numbers with thousands points. */
+const IP_ADDRESS = /^([12]?\d?\d\.){3}[12]?\d?\d$/;
 const DATE_NAME = /date|datum|fecha|time|(^|[\W_])(day|at|on|seen|created|updated)$/i;
 
 const isDate = ({ type }: Notation): boolean => type === 'DATE' || type.startsWith('TIMESTAMP');
@@ -45,6 +47,8 @@ export function findCandidates(
   if (column.wanted === 'text' || typeof column.holds === 'object') return [];
   const decimal = column.hasNumbers ? '.' : options.decimal;
   const values = sample.filter((value) => !PLACEHOLDER.test(value));
+  const asked = column.wanted || options.decimal;
+  if (!asked && values.length > 0 && values.every((value) => IP_ADDRESS.test(value))) return [];
   const candidates = NOTATIONS.filter((notation) => {
     if (notation.side && [decimal, options.dateOrder].includes(OTHER_SIDE[notation.side])) return false;
     if (column.wanted) return column.wanted === 'date' ? isDate(notation) : notation.type === 'number';

@@ -22,7 +22,7 @@ export interface CsvFile {
 export async function openCsv(path: string, job: Job): Promise<CsvFile> {
   const bytes = await readEdge(path, HEAD_BYTES);
   const head = bytes.toString();
-  const dialect = findDialect(head, job.options);
+  const dialect = findDialect(head, job);
   const likelyDecimal = dialect.separator === ';' ? ',' : '.';
   const direct = bytes.length === HEAD_BYTES ? await directGrid(path, head, dialect, job) : null;
   return {

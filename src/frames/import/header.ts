@@ -46,12 +46,12 @@ function startsDetails(rows: readonly Row[], from: number): boolean {
   const [header, ...body] = gap < 0 ? [] : rows.slice(gap);
   if (!header || !isLabels(header) || body.length === 0) return false;
   const before = rows.slice(from, gap);
-  if (before.some((row) => filled(row) > 2)) return false;
+  if (before.some((row) => filled(row) > 2 || isFigure(row.cells[0]))) return false;
   const labelled = before.every((row) => /^\s*#\s|:\s*$/.test(row.cells[0] ?? ''));
   const headerIsWider =
     header.cells.findLastIndex(isFilled) > 1 && before.every((row) => row.cells.findLastIndex(isFilled) < 2);
   const overFigures = header.cells.every((_, at) => body.every((row) => isFigure(row.cells[at])));
-  return labelled || headerIsWider || (filled(header) >= 2 && overFigures);
+  return labelled || headerIsWider || overFigures;
 }
 
 /** Whether a table's first row names its columns, rather than being one more row like those beneath it. */

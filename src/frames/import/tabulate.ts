@@ -54,8 +54,8 @@ export class Tabulator {
           'Set the option "footerRows" to 1 to leave it out, or to 0 to keep it.',
       );
     }
-    if (this.width === 1 && this.skippedBetween > 0) {
-      this.job.notice(`Empty rows between the values of the only column were left out: ${this.skippedBetween}.`);
+    if (this.width === 1 && this.skippedBetween > 0 && firstRow === undefined) {
+      this.job.notice(`Empty rows in the only column were left out: ${this.skippedBetween}.`);
     }
     if (this.width === 0) throw unreadable('The option "firstRow" or "footerRows" leaves no rows.');
     const names = Array.from({ length: this.width }, (_, at) => this.header?.cells[at] ?? '');
@@ -79,6 +79,7 @@ export class Tabulator {
     const named = headerRow === undefined ? isNames(first, rest) : headerRow > 0;
     if (named) {
       this.header = first;
+      this.last = first;
       this.widen(first);
     } else if (headerRow === undefined) {
       this.job.notice(

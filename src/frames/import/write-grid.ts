@@ -24,6 +24,7 @@ const MISFIT = 'a later value does not fit';
 interface Source extends Column, Subject {
   /** SQL for its value as the file has it. */
   readonly raw: string;
+  readonly trimmed: boolean;
   readonly unnamed: boolean;
   /** Its first values, and later ones that turned out to be unlike them. */
   readonly seen: string[];
@@ -132,6 +133,7 @@ async function sampleColumns(
       ...column,
       raw: `c${at}`,
       value: values[at] as string,
+      trimmed: column.holds === 'cells' && !options.verbatim,
       unnamed: written[at] === '' && grid.columns.length > 1,
       seen: first,
       candidates: findCandidates(column, first, more, options),
@@ -148,19 +150,25 @@ function tidied(cell: string): string {
 }
 
 /** SQL for a column in its type. Unless the whole column was surveyed, it fails at a value that does not fit. */
-function convert({ raw, value, holds, wanted, survey }: Source, { notation, type }: Choice, surveyed: boolean): string {
+function convert(
+  { raw, value, trimmed, holds, wanted, survey }: Source,
+  { notation, type }: Choice,
+  surveyed: boolean,
+): string {
   if (typeof holds === 'object' && holds.jsonOf !== 'VARCHAR' && wanted !== 'text') {
     // Unlike a cast, this allows an object to lack some keys.
     return `from_json(${raw}, ${quoteText(JSON.stringify(holds.jsonOf))})`;
   }
   if (!notation) return value;
-  const reading = read(value, notation);
+  // The cell is named many times below, and a wide table's time goes into planning, so this is the short form.
+  const cell = trimmed ? `trim(${raw})` : raw;
+  const reading = read(cell, notation);
   const typed = `CAST(${reading} AS ${type})`;
   const exact = type === 'BIGINT' || type === 'DOUBLE' ? HOLDS[type](reading) : `${reading} IS NOT NULL`;
-  const empty = survey.placeholder === null ? `${value} = ''` : matches(value, NO_VALUE);
+  const empty = survey.placeholder === null ? `${cell} = ''` : matches(cell, NO_VALUE);
   const rest = surveyed
     ? typed
-    : `CASE WHEN ${exact} THEN ${typed} WHEN ${value} IS NULL OR ${empty} THEN NULL ELSE error(${quoteText(MISFIT)}) END`;
+    : `CASE WHEN ${exact} THEN ${typed} WHEN ${raw} IS NULL OR ${empty} THEN NULL ELSE error(${quoteText(MISFIT)}) END`;
   const usual = isUsual(raw, notation, type);
   return usual ? `CASE WHEN ${usual} THEN CAST(${raw} AS ${type}) WHEN ${raw} IS NOT NULL THEN ${rest} END` : rest;
 }

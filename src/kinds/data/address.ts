@@ -1,3 +1,4 @@
+import { isIP } from 'node:net';
 import { Refusal } from '../../canvas/errors.js';
 
 export type Dialect = 'POSTGRESQL' | 'MYSQL';
@@ -58,9 +59,14 @@ export function parseAddress(text: string): Address {
   const mode = url.searchParams.get('sslmode') ?? (ca ? 'verify-full' : 'prefer');
   const tls = TLS_MODES.find((known) => known === mode);
   if (!tls) throw wrong(`sslmode must be one of ${TLS_MODES.join(', ')}.`);
+  const host = decode(url.hostname).replace(/^\[|\]$/g, '');
+  // mysql2 does not compare the certificate with an IP address.
+  if (dialect === 'MYSQL' && tls === 'verify-full' && isIP(host)) {
+    throw wrong('For MySQL, sslmode=verify-full needs a host name. With an IP address, use sslmode=verify-ca.');
+  }
   return {
     dialect,
-    host: decode(url.hostname).replace(/^\[|\]$/g, ''),
+    host,
     port: Number(url.port) || (dialect === 'MYSQL' ? 3306 : 5432),
     user: decode(url.username),
     password: decode(url.password),
