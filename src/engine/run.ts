@@ -6,6 +6,7 @@ import { claim } from './claim.js';
 import type { Core } from './core.js';
 import { answer, type Execution, execute, LostFrame, writeProduct } from './execute.js';
 import { examine, type Lease, publish, release } from './graph/lease.js';
+import type { Pass } from './graph/pass.js';
 import { leaseEnded } from './graphs.js';
 import { type Heartbeat, heartbeat } from './heartbeat.js';
 import { loseFrame } from './lost.js';
@@ -13,6 +14,9 @@ import { readNodes } from './rows.js';
 import { RunLog } from './run-log.js';
 
 const RETRY_MS = 250;
+/** A node whose run an edit cut short waits for this long a gap in the edits, but for no more than so many tries. */
+const QUIET_MS = 150;
+const MOST_PAUSES = 6;
 
 interface Taken {
   readonly lease: Lease;
@@ -21,27 +25,37 @@ interface Taken {
   readonly since: number;
 }
 
+function inBurst({ graph, now }: Pass, nodeId: string): boolean {
+  return now - (graph.get(nodeId)?.disturbedAt ?? 0) < QUIET_MS;
+}
+
 /** Settles the node without running it if that is possible, and otherwise leases it. */
 async function takeNode(core: Core, canvasId: string, nodeId: string, signal: AbortSignal): Promise<Taken | null> {
   const answers = new Map<string, Difference>();
+  let pauses = 0;
+
+  const attempt = () =>
+    core.graphs.transact(canvasId, async (pass, tx) => {
+      if (pauses < MOST_PAUSES && inBurst(pass, nodeId)) return 'pause';
+      const [claimed, [node]] = await Promise.all([
+        claim(pass, tx, core.memo, nodeId, answers),
+        readNodes(tx, canvasId, [nodeId]),
+      ]);
+      if (!claimed || 'question' in claimed) return claimed;
+      if (!node) throw new Error(`Node ${nodeId} has a cell but no document.`);
+      return { lease: claimed.lease, node, since: performance.now() };
+    });
+
   for (;;) {
     // This process's copy of the graph usually shows which files to compare, which saves a transaction.
     const graph = core.graphs.peek(canvasId);
     const guess = graph && examine(graph, nodeId, answers);
-    const next =
-      guess?.is === 'unsure'
-        ? guess
-        : await core.graphs.transact(canvasId, async (pass, tx) => {
-            const [claimed, [node]] = await Promise.all([
-              claim(pass, tx, core.memo, nodeId, answers),
-              readNodes(tx, canvasId, [nodeId]),
-            ]);
-            if (!claimed || 'question' in claimed) return claimed;
-            if (!node) throw new Error(`Node ${nodeId} has a cell but no document.`);
-            return { lease: claimed.lease, node, since: performance.now() };
-          });
-    if (!next || 'lease' in next) return next;
-    answers.set(next.question.key, await answer(core, next.question, signal));
+    const next = guess?.is === 'unsure' ? guess : await attempt();
+    if (next === 'pause') {
+      pauses++;
+      await sleep(QUIET_MS);
+    } else if (!next || 'lease' in next) return next;
+    else answers.set(next.question.key, await answer(core, next.question, signal));
   }
 }
 

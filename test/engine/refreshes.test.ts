@@ -124,6 +124,19 @@ describe('while a node runs', () => {
     expect(await c.node('b')).toMatchObject({ runCount: 2, dataframe: { rows: [{ v: 20 }] } });
   });
 
+  test('a burst of edits to it does not start it for each', async () => {
+    const c = await setting.canvas();
+    await c.sql('slow', ENDLESS);
+    await c.untilStatus('slow', 'STREAMING');
+    const edits = Array.from({ length: 30 }, (_, i) => (i < 29 ? `${ENDLESS} limit ${i + 1}` : 'select 1 as v'));
+    const { sync } = setting.server.services;
+    for (const code of edits)
+      await sync.mutate({ userId: 'ann' }, c.id, [{ name: 'updateNode', args: { id: 'slow', code } }]);
+    await c.settled();
+    expect(await c.rows('slow')).toEqual([{ v: 1 }]);
+    expect((await c.node('slow')).runCount).toBeLessThan(10);
+  });
+
   test('deleting it, or its canvas, ends the refreshes that wait', async () => {
     const c = await setting.canvas('MANUAL');
     await c.sql('endless', ENDLESS);

@@ -1,8 +1,9 @@
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { TestCanvas } from '../support/canvas.js';
 import { spawnMillpond } from '../support/process.js';
 import { startTestServer } from '../support/server.js';
-import { chain, ENDLESS, errorCodes, field } from './setting.js';
+import { runSql, withDatabase } from '../support/sql.js';
+import { chain, ENDLESS, errorCodes, field, holdNextRun } from './setting.js';
 
 /** A server that runs nothing, and a way to start workers beside it, each with room for one run. */
 async function cluster(leaseSeconds = 3) {
@@ -113,4 +114,25 @@ test('a canvas with 1,000 queued runs does not starve another', async () => {
   const [{ finishedAt }] = (await small.refreshes())[0].steps.slice(-1);
   const before = (await c.refreshes())[0].steps.filter((step) => step.finishedAt && step.finishedAt < finishedAt);
   expect(before.length).toBeLessThan(5);
+});
+
+test('a worker that loses every connection to PostgreSQL in mid-run goes on working', async () => {
+  const server = await startTestServer({ env: { MILLPOND_LOG_LEVEL: 'silent' } });
+  onTestFinished(() => server.close());
+  const c = await chain(await TestCanvas.create(await server.user('ann')));
+  const gate = holdNextRun(server);
+  await c.edit('n', { value: 2 });
+  await gate.reached;
+
+  const name = new URL(server.env.DATABASE_URL).pathname.slice(1);
+  const admin = (text: string) => runSql(withDatabase(server.env.DATABASE_URL, 'postgres'), text);
+  await admin(`ALTER DATABASE "${name}" ALLOW_CONNECTIONS false`);
+  await admin(`SELECT pg_terminate_backend(pid, 10000) FROM pg_stat_activity WHERE datname = '${name}'`);
+  const attempts = vi.spyOn(server.services.sync, 'withCanvas');
+  gate.release();
+  await expect.poll(() => attempts.mock.calls.length).toBeGreaterThan(2);
+  await admin(`ALTER DATABASE "${name}" ALLOW_CONNECTIONS true`);
+
+  await c.settled();
+  expect([await c.rows('b'), await field(c, 'runCount')]).toEqual([[{ v: 20 }], { n: 0, a: 2, b: 2 }]);
 });

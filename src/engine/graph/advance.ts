@@ -47,6 +47,7 @@ export function settle(pass: Pass, id: string, ending: Ending): void {
     place: 'idle',
     crashes: 0,
     startedAt: null,
+    disturbedAt: null,
     step: { outcome, changed, reason },
   });
   if (error) stopChildren(pass, id);

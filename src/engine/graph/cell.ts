@@ -72,6 +72,8 @@ export interface Cell {
   readonly step: NodeResult['step'];
   /** When the run that no step has closed yet began. */
   readonly startedAt: number | null;
+  /** When the node was last edited, or an ancestor, if edits have cut a run short and none has begun since. */
+  readonly disturbedAt: number | null;
 }
 
 export function newCell(id: string, spec: Spec, generation: string, runCount: number): Cell {
@@ -94,6 +96,7 @@ export function newCell(id: string, spec: Spec, generation: string, runCount: nu
     runCount,
     step: null,
     startedAt: null,
+    disturbedAt: null,
   };
 }
 

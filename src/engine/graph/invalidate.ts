@@ -72,6 +72,7 @@ export function invalidate(pass: Pass, edits: SpecEdits): void {
     const problem = cycles.get(id) ?? findProblem(graph, cell);
     if (!same(problem, cell.problem)) pass.update(id, { problem });
     if (hard.has(id)) pass.update(id, { crashes: 0, startedAt: null });
+    if (cell.place === 'leased' || cell.disturbedAt !== null) pass.update(id, { disturbedAt: pass.now });
     // Outdated runs go at once: waiting to see whether their inputs change could leave no worker to find that out.
     stop(pass, id, hard.has(id) ? 'it was edited while it ran' : 'an ancestor was edited while it ran');
   }

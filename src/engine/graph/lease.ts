@@ -63,7 +63,15 @@ export function reuse(pass: Pass, id: string, memory: Memory, cause: string): vo
 export function take(pass: Pass, id: string, fence: number, reason: string): Lease {
   const step = { outcome: 'RUNNING', changed: false, reason } as const;
   const runCount = pass.graph.mustGet(id).runCount + 1;
-  const cell = pass.update(id, { place: 'leased', status: 'STREAMING', fence, runCount, step, startedAt: pass.now });
+  const cell = pass.update(id, {
+    place: 'leased',
+    status: 'STREAMING',
+    fence,
+    runCount,
+    step,
+    startedAt: pass.now,
+    disturbedAt: null,
+  });
   pass.record(cell.refreshIds, id, { ...step, startedAt: pass.now, ran: true });
   return { cell, inputs: inputsOf(pass.graph, cell) };
 }
