@@ -45,6 +45,8 @@ export class ChildHandle {
       env: { TZ: 'UTC', HOME: folder.path, TMPDIR: folder.path },
       // The stack must hold the tree of any query that DuckDB accepts.
       execArgv: [`--max-old-space-size=${limits.memoryMb}`, '--stack-size=4000'],
+      // In the server's process group, Ctrl-C would end a child that is still starting, and fail its node.
+      detached: true,
       serialization: 'advanced',
       stdio: ['ignore', 'ignore', 'pipe', 'ipc'],
     });

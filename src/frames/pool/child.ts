@@ -78,7 +78,7 @@ process.on('message', async (request: Request) => {
 
 // An ordinary exit would wait for a running query.
 process.on('disconnect', () => process.kill(process.pid, 'SIGKILL'));
-// Ctrl-C and service managers signal the whole group. The parent decides when a run ends.
+// A service manager may signal every process of the service. The parent decides when a run ends.
 process.on('SIGINT', () => {});
 process.on('SIGTERM', () => {});
 
