@@ -105,6 +105,7 @@ describe.runIf(needs('python3', 'bwrap'))('values', () => {
     ['a number', '1 + 1', [{ value: 2 }]],
     ['a NumPy number', 't.n.sum()', [{ value: 6 }]],
     ['a NumPy float', 't.n.mean()', [{ value: 2 }]],
+    ['an array of no dimensions', 'np.array(3)', [{ value: 3 }]],
     ['None', 'x = None\nx', [{ value: null }]],
     ['a very large integer', '2 ** 100', [{ value: '1267650600228229401496703205376' }]],
     ['a time in a zone', 'pd.Timestamp("2024-03-01 12:00", tz="Europe/Paris")', [{ value: '2024-03-01T11:00:00Z' }]],

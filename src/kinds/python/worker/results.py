@@ -24,8 +24,8 @@ def as_table(value: object) -> pd.DataFrame:
         return value.to_pandas(types_mapper=pd.ArrowDtype)
     if isinstance(value, pd.Series):
         return value.to_frame("value" if value.name is None else value.name)
-    if isinstance(value, np.ndarray) and value.ndim == 2:
-        return pd.DataFrame(value)
+    if isinstance(value, np.ndarray) and value.ndim in (0, 2):
+        return pd.DataFrame(value) if value.ndim else as_table(value.reshape(1))
     if isinstance(value, (pd.Index, pd.api.extensions.ExtensionArray, np.ndarray)):
         return as_table(pd.Series(value))
     # Objects go to Arrow as they are. pandas would make floats of integers that stand beside a None.

@@ -48,7 +48,7 @@ def from_objects(values: list) -> tuple[Column, str | None]:
         return pa.array([None if value is None else spell_offset(value) for value in values]), "INTERVAL"
     if present and all(isinstance(value, (uuid.UUID, pd.Period, pd.Interval)) for value in present):
         return pa.array([None if value is None else str(value) for value in values]), None
-    if present and all(type(value) is int for value in present) and not -(2**63) <= min(present) <= max(present) < 2**63:
+    if present and all(type(value) is int for value in present) and (min(present) < -(2**63) or max(present) >= 2**63):
         return pa.array([None if v is None else decimal.Decimal(v) for v in values], pa.decimal128(38, 0)), "HUGEINT"
     column = pa.array(values)
     if pa.types.is_decimal256(column.type):
