@@ -100,6 +100,8 @@ export class VegaProcesses {
     const child = fork(CHILD, {
       execArgv: [`--max-old-space-size=${HEAP_MB}`],
       env: { TZ: 'UTC' },
+      // Ctrl-C reaches only the server, which lets its runs finish.
+      detached: true,
       stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
     });
     child.on('exit', () => forget(child)).on('error', () => forget(child));
