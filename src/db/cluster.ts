@@ -70,12 +70,13 @@ export class Cluster {
     }
   }
 
-  /** The port in the server's lock file, which may have outlived the server. */
-  port(): number | undefined {
+  /** What the server's lock file says, if there is one. It may have outlived the server. */
+  lockFile(): { pid?: number; port?: number } {
     try {
-      return Number(fs.readFileSync(join(this.folder, 'postmaster.pid'), 'utf8').split('\n')[3]) || undefined;
+      const [pid, , , port] = fs.readFileSync(join(this.folder, 'postmaster.pid'), 'utf8').split('\n').map(Number);
+      return { pid, port };
     } catch {
-      return undefined;
+      return {};
     }
   }
 
@@ -114,7 +115,7 @@ export class Cluster {
 
   async stop(): Promise<void> {
     await this.run('pg_ctl', this.folder, ['stop', '--mode=fast', '--no-wait']);
-    for (let waited = 0; this.port() !== undefined && waited < 60_000; waited += 20) await delay(20);
+    for (let waited = 0; this.lockFile().pid && waited < 60_000; waited += 20) await delay(20);
   }
 
   private async run(program: 'initdb' | 'pg_ctl', folder: string, rest: string[]): Promise<void> {

@@ -20,6 +20,7 @@ const IN_USE = "hashtext('millpond in use')";
 const MAX_LAUNCHES = 8;
 const START_TIMEOUT_MS = 300_000;
 const STARTING_OR_STOPPING = '57P03';
+const WRONG_PASSWORD = '28P01';
 const ALREADY_EXISTS = ['42P04', '23505'];
 
 /**
@@ -27,7 +28,8 @@ const ALREADY_EXISTS = ['42P04', '23505'];
  * so one that a killed process left running is adopted. If it dies, it is started again on the same port.
  */
 export async function joinEmbeddedPostgres(dataDir: string, log: Logger): Promise<EmbeddedPostgres> {
-  const password = keptSecret(join(dataDir, 'postgres-password'));
+  const passwordFile = join(dataDir, 'postgres-password');
+  const password = keptSecret(passwordFile);
   const cluster = new Cluster(await findPrograms(), join(dataDir, 'postgres'));
   await cluster.createIfAbsent(NAME, password);
 
@@ -59,13 +61,19 @@ export async function joinEmbeddedPostgres(dataDir: string, log: Logger): Promis
     let child: ChildProcess | undefined;
     let launches = 0;
     for (const deadline = Date.now() + START_TIMEOUT_MS; Date.now() < deadline; await delay(25)) {
-      const port = cluster.port();
+      const { pid, port } = cluster.lockFile();
+      const launched = child?.exitCode === null && child.signalCode === null;
       try {
         if (port) return await hold(port);
       } catch (error) {
-        if ((error as pg.DatabaseError).code === STARTING_OR_STOPPING) continue;
+        const { code } = error as pg.DatabaseError;
+        if (code === STARTING_OR_STOPPING) continue;
+        if (code === WRONG_PASSWORD && pid === child?.pid) {
+          await cluster.stop();
+          throw new SetupError(`${passwordFile} is not the file that the database was made with. Put that one back.`);
+        }
       }
-      if (child && child.exitCode === null && child.signalCode === null) continue;
+      if (launched) continue;
       if (launches === MAX_LAUNCHES) break;
       // The children of a killed server take a moment to notice, and no new one starts until they have gone.
       await delay(launches++ * 100);

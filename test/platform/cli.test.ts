@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync, readFileSync, rmSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { decodeJwt } from 'jose';
@@ -109,5 +109,14 @@ describe('one data folder with the embedded PostgreSQL, step by step', () => {
     expect(await again.stop('SIGINT')).toBe(0);
     expect(existsSync(lockFile)).toBe(false);
     await expect.poll(() => isAlive(pid)).toBe(false);
+  });
+
+  test('a lost password file gets one line, and leaves no PostgreSQL behind', async () => {
+    rmSync(join(env.MILLPOND_DATA_DIR, 'postgres-password'));
+    expect(await runMillpond(['worker'], env)).toMatchObject({
+      code: 1,
+      stderr: expect.stringMatching(/^.*postgres-password.*\n$/),
+    });
+    expect(existsSync(lockFile)).toBe(false);
   });
 });
