@@ -105,6 +105,6 @@ const cases: Record<string, (rig: Rig) => Promise<object>> = {
   ...(mariaDbUrl && { MariaDB: (rig: Rig) => readDatabase(rig, mariaDbUrl, QUERIES.MariaDB) }),
 };
 for (const [name, measure] of Object.entries(cases)) {
-  const rig = new Rig(name, false);
+  const rig = new Rig(name, {});
   console.log(name, await rig.withinDeadline(measure(rig)).finally(() => rig.close()));
 }
