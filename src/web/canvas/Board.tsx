@@ -1,8 +1,8 @@
-import { Background, ReactFlow, SelectionMode, useReactFlow, useViewportStore, type Viewport } from '@xyflow/react';
+import { Background, ReactFlow, SelectionMode, useReactFlow, type Viewport } from '@xyflow/react';
 import { type DragEvent, type ReactNode, useEffect, useState } from 'react';
 import { getSaved, save } from '../saved.js';
 import { useCanEdit, useWorkspace } from '../workspace/workspace.js';
-import { Card } from './Card.js';
+import { Card, useIsFar } from './Card.js';
 import { Cursors } from './Cursors.js';
 import { GRID } from './layout.js';
 import { FIT, useStage } from './stage.js';
@@ -25,6 +25,8 @@ export function Board(): ReactNode {
   const flow = useReactFlow();
   const [nodes, onNodesChange] = useFlowNodes();
   const edges = useFlowEdges();
+  const isFar = useIsFar();
+  const [moving, setMoving] = useState(false);
   const [dropping, setDropping] = useState(false);
   const [start] = useState(() => {
     const viewport = getSaved<Viewport>(workspace.keyOf('viewport'), 'sessionStorage');
@@ -65,6 +67,7 @@ export function Board(): ReactNode {
       nodesDraggable={canEdit}
       nodesConnectable={false}
       edgesFocusable={false}
+      elevateEdgesOnSelect={false}
       deleteKeyCode={null}
       multiSelectionKeyCode={MULTI_SELECT_KEYS}
       selectionMode={SelectionMode.Partial}
@@ -79,20 +82,20 @@ export function Board(): ReactNode {
       ariaLabelConfig={KEY_HELP}
       aria-label="Canvas"
       data-dropping={dropping}
-      onMoveEnd={(_, viewport) => save(workspace.keyOf('viewport'), viewport, 'sessionStorage')}
+      data-moving={moving && !isFar}
+      onMoveStart={() => setMoving(true)}
+      onMoveEnd={(_, viewport) => {
+        setMoving(false);
+        save(workspace.keyOf('viewport'), viewport, 'sessionStorage');
+      }}
       onPointerMove={(event) => live.setPresence({ cursor: placeOf(event) })}
       onPointerLeave={() => live.setPresence({ cursor: null })}
       onDragOverCapture={onDrag}
       onDragLeaveCapture={onDrag}
       onDropCapture={onDrag}
     >
-      <Dots />
+      {!isFar && <Background gap={2 * GRID} size={1.4} />}
       <Cursors />
     </ReactFlow>
   );
-}
-
-/** From far away the dots would merge into a grey sheet. */
-function Dots() {
-  return useViewportStore((state) => state.transform[2] >= 0.4) && <Background gap={2 * GRID} size={1.4} />;
 }

@@ -8,7 +8,7 @@ import { IconButton } from '../ui/Button.js';
 import { TextInput } from '../ui/Field.js';
 import { KindIcon } from '../workspace/kinds.js';
 import { cancelRuns, runNode } from '../workspace/runs.js';
-import { type Status, StatusChip, statusOf } from '../workspace/status.js';
+import { isCurrent, type Status, StatusChip, statusOf } from '../workspace/status.js';
 import { useCanEdit, useCanvas, useWorkspace } from '../workspace/workspace.js';
 import { NodeBody } from './NodeBody.js';
 import { NextSteps, NodeMenu } from './NodeMenu.js';
@@ -17,6 +17,10 @@ import { useTurn } from './use-turn.js';
 
 /** Below this zoom nothing in a card can be read, so it shows only its name and status. */
 const LEGIBLE_ZOOM = 0.4;
+
+export function useIsFar(): boolean {
+  return useViewportStore((state) => state.transform[2] < LEGIBLE_ZOOM);
+}
 
 function RunButton({ node }: { node: NodeDocument }) {
   const { live } = useWorkspace();
@@ -148,11 +152,13 @@ export const Card = memo(
     const node = useCanvas((state) => state.nodes.get(id));
     const status = useCanvas((state) => (node?.kind === 'INPUT' ? 'ran' : statusOf(state.results.get(id))));
     const peer = useCanvas((state) => state.peers.find(({ selectedNodeId }) => selectedNodeId === id)?.userId);
-    const isFar = useViewportStore((state) => state.transform[2] < LEGIBLE_ZOOM);
+    const workspace = useWorkspace();
+    const isPast = useCanvas(() => !workspace.wave.has(id)) && isCurrent(status);
+    const isFar = useIsFar();
     if (!node) return null;
 
     return (
-      <div className="card" data-status={status} data-selected={selected}>
+      <div className="card" data-status={status} data-past={isPast} data-selected={selected}>
         <Handle type="target" position={Position.Left} isConnectable={false} />
         <Handle type="source" position={Position.Right} isConnectable={false} />
         {isFar ? (

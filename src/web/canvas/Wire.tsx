@@ -1,7 +1,7 @@
 import { type EdgeProps, type InternalNode, useInternalNode } from '@xyflow/react';
 import { memo, useSyncExternalStore } from 'react';
 import { isCurrent, statusOf } from '../workspace/status.js';
-import { useCanvas } from '../workspace/workspace.js';
+import { useCanvas, useWorkspace } from '../workspace/workspace.js';
 import { useStage } from './stage.js';
 
 const TIP = 7;
@@ -28,6 +28,7 @@ function route(from: InternalNode, to: InternalNode): [path: string, tip: string
 
 /** An edge. It shows whether a change is on its way along it, or stopped before its end. */
 export const Wire = memo(function Wire({ source, target }: EdgeProps) {
+  const workspace = useWorkspace();
   const { selection } = useStage();
   const [from, to] = [useInternalNode(source), useInternalNode(target)];
   const isNear = useSyncExternalStore(
@@ -36,7 +37,7 @@ export const Wire = memo(function Wire({ source, target }: EdgeProps) {
   );
   const flow = useCanvas(({ results }) => {
     const status = statusOf(results.get(target));
-    if (status === 'verified') return 'stopped';
+    if (status === 'verified' && workspace.wave.has(target)) return 'stopped';
     if (status === 'stale' || status === 'unsure') return 'waiting';
     return isCurrent(status) || status === 'failed' ? 'settled' : status;
   });

@@ -7,6 +7,7 @@ import { Store, useStore } from '../store.js';
 import { showToast } from '../ui/Toasts.js';
 import { Drafts } from './drafts.js';
 import { Edits } from './edits.js';
+import { extendWave } from './wave.js';
 
 const CACHED_CHARACTERS = 30_000_000;
 
@@ -22,6 +23,8 @@ export class Workspace {
   /** The canvas's state, at most once a frame. */
   readonly frame: Store<CanvasState>;
   readonly role: Store<Role>;
+  /** The nodes in the latest wave. It changes only before `frame` does, so `useCanvas` selectors may read it. */
+  wave: ReadonlySet<string> = new Set();
   readonly edits: Edits;
   readonly drafts: Drafts;
   /** Rows and outputs, by ids that never change their meaning. */
@@ -51,6 +54,7 @@ export class Workspace {
     live.subscribe((state) => {
       if (state.rejections !== last.rejections) this.#showRejections();
       if (state.connection === 'online' && last.connection !== 'online') void this.checkRole();
+      if (state.results !== last.results) this.wave = extendWave(this.wave, last.results, state.results);
       last = state;
       if (scheduled) return;
       scheduled = true;

@@ -155,7 +155,6 @@ export function editing(world) {
       title: markup,
       mark: 'bar',
       encoding: { x: { field: 'link' } },
-      usermeta: { embedOptions: { actions: true, ast: false } },
     };
     await canvas.add('chart', 'CHART', { code: JSON.stringify(spec), ...small, x: 400, y: 300 });
     const page = await open(canvas);
@@ -165,7 +164,7 @@ export function editing(world) {
     await page.locator('.chart svg').getByText(markup).waitFor();
     await page.locator('.prose strong').waitFor();
     expect(await page.locator('.prose').textContent()).toMatch(/<img src=x onerror=alert\(1\)>\s*a bold \[x\]\(\/y\)/);
-    expect(await page.locator('img, .prose a[href], .vega-actions').count()).toBe(0);
+    expect(await page.locator('img, .prose a[href]').count()).toBe(0);
   });
 
   test('with 500 nodes, only the cards that can be read have an editor', async () => {

@@ -15,9 +15,11 @@ export function engine(world) {
   test('a wave is seen to stop, and each node says why it ran', async () => {
     const canvas = await world.canvas();
     await canvas.input('n', 1);
+    await canvas.sql('aside', 'select 1', { x: 320, y: 420 });
     await canvas.sql('twice', 'select $n * 2 as twice', { x: 320 });
     await canvas.sql('positive', 'select twice > 0 as positive from twice', { x: 840 });
     await canvas.sql('last', 'from positive', { x: 1360 });
+    await canvas.settled();
     const page = await open(canvas);
     await expectStatus(page, 'last').toBe('Ran');
     const setInput = async (value) => {
@@ -31,6 +33,8 @@ export function engine(world) {
     await expectStatus(page, 'twice').toBe('Ran');
     expect(await card(page, 'twice').locator('.reason b').allTextContents()).toEqual(['n']);
     expect(await page.locator('.wire[data-flow=stopped]').count()).toBe(1);
+
+    expect(await page.locator('.card[data-past=true]:has(.status) h3').allTextContents()).toEqual(['aside']);
 
     await setInput('1');
     await expectStatus(page, 'twice').toBe('Reused');
