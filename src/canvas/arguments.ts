@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { REFRESH_MODES } from './canvas.js';
 import { Refusal } from './errors.js';
 import type { JsonObject } from './json.js';

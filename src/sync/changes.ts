@@ -58,7 +58,7 @@ export function createChanges(db: Sql, pokes: Pokes): Changes {
 
     try {
       yield result;
-      // The first result may be the whole canvas, and is not to be kept for as long as the subscription.
+      // A result may be the whole canvas, so it is not kept while the subscriber waits.
       result = undefined;
       let poked = 0;
       for await (const version of pokes.subscribe(canvasId, signal)) {
@@ -70,6 +70,7 @@ export function createChanges(db: Sql, pokes: Pokes): Changes {
         if (!result || result.cookie.order === last.order) continue;
         ({ cookie: last, lead } = result);
         yield result;
+        result = undefined;
       }
     } finally {
       leave(canvasId, feed);

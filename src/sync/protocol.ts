@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from 'zod';
 import { idSchema, mustParse } from '../canvas/arguments.js';
 import { Refusal } from '../canvas/errors.js';
 import { SCHEMA_VERSION } from '../canvas/keys.js';
