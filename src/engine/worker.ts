@@ -15,6 +15,8 @@ const FINISH_MS = 2000;
 export function startWorker(core: Core): () => Promise<void> {
   const { db, log, settings } = core;
   const jobs = new Map<AbortController, Promise<void>>();
+  let stopping = false;
+  const hasRoom = (): boolean => !stopping && jobs.size < settings.concurrency;
 
   /** Gives each job a signal of its own, since signals derived from a long-lived one are never freed. */
   function task<Payload>(job: (payload: Payload, closing: AbortSignal) => Promise<void>): Task {
@@ -30,7 +32,7 @@ export function startWorker(core: Core): () => Promise<void> {
   const tasks = {
     ...core.tasks,
     [RUN_TASK]: task<{ canvasId: string; nodeId: string }>((it, closing) =>
-      runNode(core, it.canvasId, it.nodeId, closing),
+      runNode(core, it.canvasId, it.nodeId, { closing, hasRoom }),
     ),
     [EVALUATE_TASK]: task<{ id: string }>((it, closing) => evaluate(it.id, closing)),
   };
@@ -45,20 +47,19 @@ export function startWorker(core: Core): () => Promise<void> {
       log.warn({ queue: message.split('\n')[0] }, 'the job queue reported a fault');
   });
 
-  let closing = false;
   let pool: WorkerPool;
   // graphile-worker gives up when the database stays away, so it is started again for as long as the process lives.
   const supervising = (async () => {
-    while (!closing) {
+    while (!stopping) {
       const options = { concurrency: settings.concurrency, pollInterval: POLL_MS, noHandleSignals: true, logger };
       pool = runTaskList(options, tasks, connections);
       await pool.promise.catch((err) => log.warn({ err }, 'the job queue stopped'));
-      if (!closing) await sleep(RESTART_MS);
+      if (!stopping) await sleep(RESTART_MS);
     }
   })();
 
   return async () => {
-    closing = true;
+    stopping = true;
     const timer = setTimeout(() => {
       for (const controller of jobs.keys()) controller.abort(new Error('The worker is stopping.'));
     }, FINISH_MS);

@@ -1,0 +1,86 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { NodeDocument } from '../canvas/node.js';
+import type { Difference } from '../frames/frames.js';
+import type { CanvasTransaction } from '../sync/transaction.js';
+import { claim } from './claim.js';
+import type { Core } from './core.js';
+import { answer } from './execute.js';
+import { examine, type Lease } from './graph/lease.js';
+import type { Pass } from './graph/pass.js';
+import type { Answers, Question } from './graph/verify.js';
+import { readNodes } from './rows.js';
+
+/** A node whose run an edit cut short waits for this long a gap in the edits, but only so many times. */
+const QUIET_MS = 150;
+const MOST_PAUSES = 6;
+/** Each claim is a round trip under the canvas's lock. */
+const MOST_CLAIMS = 16;
+
+export interface Taken {
+  readonly lease: Lease;
+  readonly node: NodeDocument;
+  /** `performance.now()` just before the lease began. */
+  readonly since: number;
+}
+
+function inBurst({ graph, now }: Pass, nodeId: string): boolean {
+  return now - (graph.get(nodeId)?.disturbedAt ?? 0) < QUIET_MS;
+}
+
+async function tryTake(
+  { memo }: Core,
+  pass: Pass,
+  tx: CanvasTransaction,
+  nodeId: string,
+  answers: Answers,
+): Promise<Taken | { question: Question } | null> {
+  const [claimed, [node]] = await Promise.all([
+    claim(pass, tx, memo, nodeId, answers),
+    readNodes(tx, tx.canvas.id, [nodeId]),
+  ]);
+  if (!claimed || 'question' in claimed) return claimed;
+  if (!node) throw new Error(`Node ${nodeId} has a cell but no document.`);
+  return { lease: claimed.lease, node, since: performance.now() };
+}
+
+/** Settles a job's node without running it if that is possible, and otherwise leases it. */
+export async function takeNode(
+  core: Core,
+  canvasId: string,
+  nodeId: string,
+  signal: AbortSignal,
+): Promise<Taken | null> {
+  const answers = new Map<string, Difference>();
+  for (let pauses = 0; ; ) {
+    // This process's copy of the graph usually shows which files to compare, which saves a transaction.
+    const graph = core.graphs.peek(canvasId);
+    const guess = graph && examine(graph, nodeId, answers);
+    const next =
+      guess?.is === 'unsure'
+        ? guess
+        : await core.graphs.transact(canvasId, async (pass, tx) =>
+            pauses < MOST_PAUSES && inBurst(pass, nodeId) ? 'pause' : tryTake(core, pass, tx, nodeId, answers),
+          );
+    if (next === 'pause') {
+      pauses++;
+      await sleep(QUIET_MS);
+    } else if (!next || 'lease' in next) return next;
+    else answers.set(next.question.key, await answer(core, next.question, signal));
+  }
+}
+
+/**
+ * Leases one of the nodes that this pass made ready, in place of queueing it. Going through the queue would cost
+ * three more commits for each step along a chain. The lease is what recovery rests on, so nothing is lost by it.
+ */
+export async function takeNext(core: Core, pass: Pass, tx: CanvasTransaction): Promise<Taken | null> {
+  let claims = 0;
+  for (const nodeId of pass.jobs.keys()) {
+    if (++claims > MOST_CLAIMS) break;
+    if (inBurst(pass, nodeId) || examine(pass.graph, nodeId, new Map())?.is === 'unsure') continue;
+    pass.jobs.delete(nodeId);
+    const taken = await tryTake(core, pass, tx, nodeId, new Map());
+    if (taken && 'lease' in taken) return taken;
+  }
+  return null;
+}
