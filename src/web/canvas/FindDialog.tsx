@@ -32,7 +32,7 @@ export function FindDialog({ onClose }: { onClose(): void }): ReactNode {
   function choose(node: NodeDocument | undefined) {
     if (!node) return;
     onClose();
-    stage.reveal(node.id);
+    void stage.goTo(node.id);
   }
 
   function onKeyDown(event: KeyboardEvent) {

@@ -54,7 +54,7 @@ export class Stage {
   }
 
   /** Selects a node, and moves the view only if it cannot be read where it is. */
-  reveal(id: string): void {
+  async reveal(id: string): Promise<void> {
     const node = this.workspace.live.state.nodes.get(id);
     if (!node) return;
     this.select(id);
@@ -66,7 +66,20 @@ export class Stage {
     const zoom = flow.getZoom();
     if (zoom >= READABLE_ZOOM && start.x >= left && start.y >= top && end.x <= right && end.y <= bottom - MARGIN)
       return;
-    void flow.setCenter(node.x + width / 2, node.y + height / 2, { zoom: zoom < READABLE_ZOOM ? 1 : zoom, ...glide() });
+    await flow.setCenter(node.x + width / 2, node.y + height / 2, {
+      zoom: zoom < READABLE_ZOOM ? 1 : zoom,
+      ...glide(),
+    });
+  }
+
+  /** Reveals a node and gives it the keyboard. It waits for a closing dialog to hand focus back first. */
+  async goTo(id: string): Promise<void> {
+    await new Promise(requestAnimationFrame);
+    await this.reveal(id);
+    await new Promise(requestAnimationFrame);
+    document
+      .querySelector<HTMLElement>(`.react-flow__node[data-id="${CSS.escape(id)}"]`)
+      ?.focus({ preventScroll: true });
   }
 
   fit(): void {
@@ -88,7 +101,7 @@ export class Stage {
     );
     const id = newId();
     if (!(await edits.create({ name: KINDS[fields.kind].name, ...fields, ...place, id }))) return;
-    this.reveal(id);
+    void this.reveal(id);
     if (fields.kind === 'INPUT' || fields.kind === 'DATA') this.panel.set('details');
     else if (fields.kind !== 'FILE' && !(fields.kind === 'CHART' && fields.code)) this.toEdit.set(id);
   }

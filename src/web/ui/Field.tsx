@@ -33,7 +33,11 @@ export function TextInput({ value, onCommit, ...rest }: TextInputProps): ReactNo
       spellCheck={false}
       {...rest}
       value={typed ?? value}
-      onChange={(event) => setTyped(event.target.value)}
+      onChange={({ target, nativeEvent }) => {
+        setTyped(target.value);
+        // A date picker and a number's arrows give a whole value, and are not followed by Enter.
+        if (!(nativeEvent instanceof InputEvent && nativeEvent.inputType) && target.value) onCommit(target.value);
+      }}
       onBlur={(event) => {
         commit();
         rest.onBlur?.(event);

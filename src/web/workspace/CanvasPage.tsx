@@ -10,7 +10,7 @@ import { Link } from '../ui/Link.js';
 import { Loading, Notice } from '../ui/Notice.js';
 import { describeError } from '../ui/Toasts.js';
 import { TopBar } from './TopBar.js';
-import { useCanvas, Workspace, WorkspaceContext } from './workspace.js';
+import { useCanvas, useWorkspace, Workspace, WorkspaceContext } from './workspace.js';
 
 function Unavailable({ error }: { error: unknown }) {
   const code = error instanceof Refusal ? error.code : null;
@@ -40,6 +40,13 @@ function OpenCanvas() {
   useEffect(() => {
     document.title = `${title} · Millpond`;
   }, [title]);
+
+  const workspace = useWorkspace();
+  useEffect(() => {
+    const checkRole = () => workspace.checkRole();
+    addEventListener('focus', checkRole);
+    return () => removeEventListener('focus', checkRole);
+  }, [workspace]);
 
   if (refusal) return <Unavailable error={refusal} />;
   return (

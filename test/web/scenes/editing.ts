@@ -62,7 +62,7 @@ export function editing(world) {
     await page.keyboard.press('Control+k');
     await page.keyboard.type('orde');
     await page.keyboard.press('Enter');
-    await page.keyboard.press('Escape');
+    await card(page, 'orders').and(page.locator(':focus')).waitFor();
     await button(page, 'Details panel').click();
     expect(await page.getByRole('complementary').getByLabel('Name').inputValue()).toBe('orders');
     expect(await page.locator('body').ariaSnapshot()).not.toMatch(
@@ -116,9 +116,21 @@ export function editing(world) {
     await panel.getByLabel('Control').selectOption('Slider');
     await page.getByRole('slider').fill('21');
     await expectRows(page, 'q').toEqual([['42']]);
-    await panel.getByLabel('Name').fill('half');
+    await choose(page, 'Actions for n', 'Rename');
+    await page.keyboard.type('half');
     await page.keyboard.press('Enter');
     await expectCode(page, 'q').toBe('select $half * 2');
+
+    for (const [control, use, value] of [
+      ['Number', () => card(page, 'half').getByRole('spinbutton').press('ArrowUp'), 22],
+      ['Several of a list', () => button(card(page, 'half'), '22').click(), []],
+      ['Switch', () => card(page, 'half').getByRole('checkbox').click(), true],
+      ['Date', () => card(page, 'half').locator('[type=date]').fill('2024-03-01'), '2024-03-01'],
+    ]) {
+      await panel.getByLabel('Control').selectOption(control);
+      await use();
+      await expect.poll(async () => (await canvas.node('n')).value).toEqual(value);
+    }
   });
 
   test('tables are typed and paged, and lose no digit', async () => {
