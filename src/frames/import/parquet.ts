@@ -8,6 +8,15 @@ import { excerpt, type Job, unreadable } from './job.js';
 /** Up to this size, reading every page to look for damage takes too little time to notice. */
 const VERIFIED_BYTES = 8 * 2 ** 20;
 
+/** The columns that DuckDB cannot read exactly, and what a notice says of each. */
+const LOSSES = [
+  ['precision > 38', 'holds decimals of more than 38 digits, which are rounded to about 16.'],
+  [
+    "type = 'INT96' OR logical_type LIKE '%isAdjustedToUTC=1%NanoSeconds%'",
+    'holds times in nanoseconds, which are read to the microsecond.',
+  ],
+];
+
 /** A Parquet file becomes a frame as it is. Stored files never change, so the two can share their bytes. */
 export async function adoptParquet(path: string, output: string, job: Job, context: TaskContext): Promise<Table> {
   await link(path, output).catch(() => copyFile(path, output));
@@ -19,11 +28,11 @@ export async function adoptParquet(path: string, output: string, job: Job, conte
       throw unreadable('The Parquet file is damaged: some of its pages cannot be read. Save or upload it again.');
     });
   }
-  const wide = await connection.runAndReadAll(
-    `SELECT name FROM parquet_schema(${quotePath(output)}) WHERE precision > 38`,
-  );
-  for (const [name] of wide.getRows()) {
-    job.notice(`${excerpt(String(name))} holds decimals of more than 38 digits, which are rounded to about 16.`);
+  for (const [condition, loss] of LOSSES) {
+    const columns = await connection.runAndReadAll(
+      `SELECT name FROM parquet_schema(${quotePath(output)}) WHERE ${condition}`,
+    );
+    for (const [name] of columns.getRows()) job.notice(`${excerpt(String(name))} ${loss}`);
   }
   return table;
 }
