@@ -9,7 +9,7 @@ export interface Point {
 
 export const GRID = 10;
 export const COLUMN_GAP = 80;
-export const ROW_GAP = 30;
+const ROW_GAP = 30;
 
 const snap = (value: number): number => Math.round(value / GRID) * GRID;
 

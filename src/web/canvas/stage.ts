@@ -148,9 +148,9 @@ export class Stage {
   }
 
   async tidy(): Promise<void> {
-    const { live, edits, frame } = this.workspace;
+    const { live, edits } = this.workspace;
     await edits.updateAll(await tidyLayout(live.state));
-    frame.set(live.state);
+    this.workspace.showNow();
     requestAnimationFrame(() => this.fit());
   }
 }

@@ -36,7 +36,7 @@ function toFlowNode(node: NodeDocument, selected: boolean, before: Node | undefi
 }
 
 export function useFlowNodes(): [Node[], (changes: NodeChangeset) => void] {
-  const { edits, frame, live } = useWorkspace();
+  const workspace = useWorkspace();
   const stage = useStage();
   const documents = useCanvas((state) => state.nodes);
   const selection = useStore(stage.selection);
@@ -58,8 +58,8 @@ export function useFlowNodes(): [Node[], (changes: NodeChangeset) => void] {
   }, [documents, selection, held]);
 
   async function letGo(released: [string, Geometry][]) {
-    await edits.updateAll(released);
-    frame.set(live.state);
+    await workspace.edits.updateAll(released);
+    workspace.showNow();
     const done = new Map(released);
     setHeld((current) => new Map([...current].filter(([id, geometry]) => done.get(id) !== geometry)));
   }

@@ -3,9 +3,9 @@ import { type ReactNode, useState } from 'react';
 import { type NodeDocument, operations } from '../../client/index.js';
 import { Avatar } from '../ui/Avatar.js';
 import { Button } from '../ui/Button.js';
-import { Loading } from '../ui/Notice.js';
+import { Loading, Unfetched } from '../ui/Notice.js';
 import { Time } from '../ui/Time.js';
-import { describeError, showError } from '../ui/Toasts.js';
+import { showError } from '../ui/Toasts.js';
 import { usePages } from '../ui/use-loaded.js';
 import { useCanEdit, useWorkspace } from '../workspace/workspace.js';
 
@@ -70,7 +70,7 @@ export function History({ node: { x, y, width, height, ...content } }: { node: N
     return (await live.api.request(operations.History, { canvasId, nodeId: content.id, after })).canvas?.history;
   });
 
-  if (!data) return error ? <p className="placeholder">{describeError(error)}</p> : <Loading what="the history" />;
+  if (!data) return error ? <Unfetched error={error} /> : <Loading what="the history" />;
   return (
     <ol className="history">
       {data.map((revision, index) => (

@@ -1,6 +1,6 @@
 import type { ReactNode } from 'react';
 import type { Json, JsonObject, NodeKind, NodeResult } from '../../client/index.js';
-import { describeError } from '../ui/Toasts.js';
+import { Unfetched } from '../ui/Notice.js';
 import { Chart } from './Chart.js';
 import { Markdown } from './Markdown.js';
 
@@ -17,7 +17,7 @@ export function Output({
   return (
     <div className="output result" data-kind={kind}>
       {error ? (
-        <p className="placeholder">{describeError(error)}</p>
+        <Unfetched error={error} />
       ) : kind === 'TEXT' ? (
         <Markdown source={typeof output === 'string' ? output : ''} />
       ) : (

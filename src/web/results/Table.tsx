@@ -2,7 +2,7 @@ import { Braces, Calendar, ChevronLeft, ChevronRight, Hash, ToggleLeft, Type } f
 import { type ReactNode, useState } from 'react';
 import type { Column, Json, JsonObject, operations } from '../../client/index.js';
 import { IconButton } from '../ui/Button.js';
-import { describeError } from '../ui/Toasts.js';
+import { Unfetched } from '../ui/Notice.js';
 import { useLoaded } from '../ui/use-loaded.js';
 import { useSize } from '../ui/use-size.js';
 import { count, exactText, familyOf, formatterOf, isNumeric } from './format.js';
@@ -102,11 +102,7 @@ export function Table({ name, source, note }: { name: string; source: RowSource;
   return (
     <>
       <div ref={measure} className="table result" aria-busy={loading}>
-        {error ? (
-          <p className="placeholder">{describeError(error)}</p>
-        ) : (
-          page && <Grid name={name} page={page} offset={offset} size={size} />
-        )}
+        {error ? <Unfetched error={error} /> : page && <Grid name={name} page={page} offset={offset} size={size} />}
         {page?.rowCount === 0 && <p className="placeholder">No rows</p>}
       </div>
       <footer className="foot">

@@ -1,5 +1,6 @@
 import { LoaderCircle, type LucideIcon } from 'lucide-react';
 import type { ReactNode } from 'react';
+import { describeError } from './Toasts.js';
 
 /** What stands in the place of content that is missing. */
 export function Notice({
@@ -19,6 +20,15 @@ export function Notice({
       <h2>{title}</h2>
       {children}
     </div>
+  );
+}
+
+/** Stands in for content that could not be fetched, and is being asked for again. */
+export function Unfetched({ error }: { error: unknown }): ReactNode {
+  return (
+    <p className="placeholder">
+      {error instanceof TypeError ? 'Shown when you are back online' : describeError(error)}
+    </p>
   );
 }
 

@@ -136,11 +136,15 @@ export function TopBar({ view }: { view: View }): ReactNode {
         <SyncBadge />
       </div>
       <nav className="tabs" aria-label="View">
-        <Link href={canvasHref(live.id)} aria-current={view === 'canvas' && 'page'}>
+        <Link href={canvasHref(live.id)} aria-label="Canvas" aria-current={view === 'canvas' && 'page'}>
           <Workflow aria-hidden />
           <span>Canvas</span>
         </Link>
-        <Link href={canvasHref(live.id, 'dashboard')} aria-current={view === 'dashboard' && 'page'}>
+        <Link
+          href={canvasHref(live.id, 'dashboard')}
+          aria-label="Dashboard"
+          aria-current={view === 'dashboard' && 'page'}
+        >
           <LayoutDashboard aria-hidden />
           <span>Dashboard</span>
         </Link>

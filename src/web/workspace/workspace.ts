@@ -7,6 +7,7 @@ import { Store, useStore } from '../store.js';
 import { showToast } from '../ui/Toasts.js';
 import { Drafts } from './drafts.js';
 import { Edits } from './edits.js';
+import { UnsentCode } from './unsent-code.js';
 import { extendWave } from './wave.js';
 
 const CACHED_CHARACTERS = 30_000_000;
@@ -32,13 +33,15 @@ export class Workspace {
     maxSize: CACHED_CHARACTERS,
     sizeCalculation: (value) => JSON.stringify(value).length,
   });
+  readonly #unsentCode: UnsentCode;
   #markClosed = () => {};
 
   private constructor(
     readonly live: LiveCanvas,
     private readonly userId: string,
   ) {
-    this.frame = new Store(live.state);
+    this.#unsentCode = new UnsentCode(this.keyOf('unsent-code'));
+    this.frame = new Store(this.#unsentCode.markStale(live.state));
     this.role = new Store(getSaved<Role>(this.keyOf('role')) ?? 'VIEWER');
     this.edits = new Edits(live);
     this.drafts = new Drafts(this.keyOf('drafts'), this.edits);
@@ -55,12 +58,13 @@ export class Workspace {
       if (state.rejections !== last.rejections) this.#showRejections();
       if (state.connection === 'online' && last.connection !== 'online') void this.checkRole();
       if (state.results !== last.results) this.wave = extendWave(this.wave, last.results, state.results);
+      this.#unsentCode.observe(last, state);
       last = state;
       if (scheduled) return;
       scheduled = true;
       requestAnimationFrame(() => {
         scheduled = false;
-        this.frame.set(live.state);
+        this.showNow();
       });
     });
     this.#showRejections();
@@ -71,6 +75,11 @@ export class Workspace {
     if (getSaved(workspace.keyOf('role')) === null) await workspace.checkRole();
     await workspace.drafts.commitLeftovers();
     return workspace;
+  }
+
+  /** Brings `frame` up to date without waiting for the next one. */
+  showNow(): void {
+    this.frame.set(this.#unsentCode.markStale(this.live.state));
   }
 
   /** Where this user's `name` for this canvas is saved. */

@@ -1,6 +1,6 @@
 import { readFile } from 'node:fs/promises';
 import { expect, test } from 'vitest';
-import { button, card, choose, editor, expectBars, expectCode, expectRows } from '../browser.js';
+import { button, card, choose, editor, expectBars, expectCode, expectRows, expectStatus } from '../browser.js';
 
 const SALES = 'region,amount\nnorth,10\nsouth,5\nnorth,7\n';
 
@@ -88,6 +88,8 @@ export function together(world) {
       .waitFor();
     await expectCode(ann, 'q').toBe('select\n10 as a,\n2 as b');
 
+    await expectStatus(ann, 'q').toBe('Stale');
+
     await editor(bob, 'q').fill('select\n1 as a,\n20 as b');
     await expectRows(bob, 'q').toEqual([['1', '20']]);
 
@@ -97,6 +99,7 @@ export function together(world) {
       await expectRows(page, 'q').toEqual([['10', '20']]);
       await button(page, 'Fit the canvas').click();
       await page.locator('.prose', { hasText: 'From the train' }).waitFor();
+      await expectStatus(page, 'q').toBe('Ran');
       await page.getByText('Saved').waitFor();
     }
   });
