@@ -9,12 +9,17 @@ import { LiveCanvas } from '../load/live-canvas.js';
 import { create } from '../load/sync-client.js';
 import { FLIGHTS_CANVAS, NODE_NAMES } from './flights-canvas.js';
 
+/** Makes code one that the server has never seen, so that not even its parser's cache helps. */
+export const freshComment = (): string => `-- ${randomUUID()}\n`;
+
 /** Builds the flights canvas anew, and gives the time from the push that creates its nodes until all have run. */
-export async function runFlights(millpond: Millpond, flights: string): Promise<{ canvas: LiveCanvas; ms: number }> {
+export async function runFlights(
+  millpond: Millpond,
+  flights: string,
+  comment = '',
+): Promise<{ canvas: LiveCanvas; ms: number }> {
   const canvas = await LiveCanvas.create(millpond);
   const fileId = await canvas.upload('flights.parquet', await openAsBlob(flights));
-  // Code that the server has never seen, so that not even its parser's cache helps.
-  const comment = `-- ${randomUUID()}\n`;
   const nodes = [
     create('flights', 'FILE', { fileId }),
     ...FLIGHTS_CANVAS.map(({ name, code }) => create(name, 'SQL', { code: comment + code })),
@@ -33,7 +38,7 @@ export async function coldRun(rig: Rig): Promise<Measure[]> {
     5,
     {
       async ours() {
-        const { canvas, ms } = await runFlights(millpond, flights);
+        const { canvas, ms } = await runFlights(millpond, flights, freshComment());
         return { ms, results: await tables.ofNodes(canvas, NODE_NAMES) };
       },
       async bare() {

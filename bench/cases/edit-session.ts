@@ -58,7 +58,11 @@ export async function editSession(rig: Rig): Promise<Measure[]> {
   async function openOurs(): Promise<Notebook> {
     const { canvas } = await runFlights(millpond, flights);
     return {
-      edit: ({ name, code }) => timed(() => canvas.settle([update(name, { code })])),
+      edit: ({ name, code, editClass }) =>
+        timed(async () => {
+          const runs = await canvas.settle([update(name, { code })]);
+          assert.equal(runs === 0, editClass === 'undo', `An edit to ${name} (${editClass}) made ${runs} runs.`);
+        }),
       results: () => tables.ofNodes(canvas, NODE_NAMES),
     };
   }

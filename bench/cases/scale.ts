@@ -7,7 +7,7 @@ import { Tables } from '../harness/tables.js';
 import { LiveCanvas } from '../load/live-canvas.js';
 import { create, SyncClient, update, valueAt } from '../load/sync-client.js';
 import { createChain } from './chains.js';
-import { runFlights } from './cold-run.js';
+import { freshComment, runFlights } from './cold-run.js';
 import { crowdOn } from './fan-out.js';
 
 interface Dimension {
@@ -70,7 +70,7 @@ export function scaleRows(rig: Rig): Promise<Measure[]> {
     allowed: FACTOR,
     async prepare(millpond, size) {
       const flights = await tables.flights(size);
-      return async () => (await runFlights(millpond, flights)).ms;
+      return async () => (await runFlights(millpond, flights, freshComment())).ms;
     },
   });
 }

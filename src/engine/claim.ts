@@ -7,7 +7,7 @@ import type { Memo } from './memo.js';
 export type Claim = { readonly question: Question } | { readonly lease: Lease } | null;
 
 /**
- * Decides what a queued cell needs, cheapest first: nothing, a comparison, a result from the memo, or a run.
+ * Decides what a queued cell needs, cheapest first: nothing, a result from the memo, a comparison, or a run.
  * The caller answers a question outside the transaction and then asks again.
  */
 export async function claim(
@@ -23,7 +23,6 @@ export async function claim(
     skip(pass, id);
     return null;
   }
-  if (verdict.is === 'unsure') return { question: verdict.question };
   if (verdict.is === 'same') {
     pardon(pass, id, verdict);
     memo.remember(tx, graph.mustGet(id));
@@ -36,6 +35,7 @@ export async function claim(
     reuse(pass, id, memory, verdict.reason);
     return null;
   }
+  if (verdict.is === 'unsure') return { question: verdict.question };
   // Taking a node commits a new version of its canvas, so versions make rising fences.
   return { lease: take(pass, id, tx.canvas.version + 1, verdict.reason) };
 }

@@ -74,11 +74,6 @@ export class Graphs {
     });
   }
 
-  /** Perhaps behind the database, so good for a guess and no more. */
-  peek(canvasId: string): Graph | undefined {
-    return this.cache.get(canvasId)?.graph;
-  }
-
   /** Does `work` in a transaction of its own. */
   transact<T>(canvasId: string, work: Work<T>): Promise<T> {
     return this.parts.sync.withCanvas(canvasId, (tx) => this.within(tx, work));

@@ -5,7 +5,7 @@ import type { CanvasTransaction } from '../sync/transaction.js';
 import { claim } from './claim.js';
 import type { Core } from './core.js';
 import { answer } from './execute.js';
-import { examine, type Lease } from './graph/lease.js';
+import type { Lease } from './graph/lease.js';
 import type { Pass } from './graph/pass.js';
 import type { Answers, Question } from './graph/verify.js';
 import { readNodes } from './rows.js';
@@ -52,15 +52,9 @@ export async function takeNode(
 ): Promise<Taken | null> {
   const answers = new Map<string, Difference>();
   for (let pauses = 0; ; ) {
-    // This process's copy of the graph usually shows which files to compare, which saves a transaction.
-    const graph = core.graphs.peek(canvasId);
-    const guess = graph && examine(graph, nodeId, answers);
-    const next =
-      guess?.is === 'unsure'
-        ? guess
-        : await core.graphs.transact(canvasId, async (pass, tx) =>
-            pauses < MOST_PAUSES && inBurst(pass, nodeId) ? 'pause' : tryTake(core, pass, tx, nodeId, answers),
-          );
+    const next = await core.graphs.transact(canvasId, async (pass, tx) =>
+      pauses < MOST_PAUSES && inBurst(pass, nodeId) ? 'pause' : tryTake(core, pass, tx, nodeId, answers),
+    );
     if (next === 'pause') {
       pauses++;
       await sleep(QUIET_MS);
@@ -77,10 +71,11 @@ export async function takeNext(core: Core, pass: Pass, tx: CanvasTransaction): P
   let claims = 0;
   for (const nodeId of pass.jobs.keys()) {
     if (++claims > MOST_CLAIMS) break;
-    if (inBurst(pass, nodeId) || examine(pass.graph, nodeId, new Map())?.is === 'unsure') continue;
-    pass.jobs.delete(nodeId);
+    if (inBurst(pass, nodeId)) continue;
     const taken = await tryTake(core, pass, tx, nodeId, new Map());
-    if (taken && 'lease' in taken) return taken;
+    if (taken && 'question' in taken) continue;
+    pass.jobs.delete(nodeId);
+    if (taken) return taken;
   }
   return null;
 }

@@ -87,9 +87,8 @@ test('when edits come one at a time, exactly the nodes whose code or reads chang
       simulation.ran = [];
       play(simulation, op);
       simulation.drain();
-      if (op.do === 'delete') last.delete(NAMES[op.slot]);
-      const named = op.do === 'refresh' && NAMES[op.slot];
-      const due = [...simulation.model.causes()].filter(([id, cause]) => last.get(id) !== cause || id === named);
+      if (op.do === 'delete' || op.do === 'refresh') last.delete(NAMES[op.slot]);
+      const due = [...simulation.model.causes()].filter(([id, cause]) => last.get(id) !== cause);
       deepStrictEqual(simulation.ran.sort(), due.map(([id]) => id).sort());
       for (const [id, cause] of due) last.set(id, cause);
       ok(simulation.open.size === 0);

@@ -1,4 +1,4 @@
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { chain, errorCodes, field, outcomes, reasons, sharedServer } from './setting.js';
 
 const setting = await sharedServer();
@@ -149,6 +149,17 @@ describe('the memo', () => {
     expect(await c.ran(() => c.edit('t', { code: 'select 2 as a, 2 as b' }))).toEqual(['child', 't']);
     expect(await c.ran(() => c.edit('t', { code: 'select 1 as a, 2 as b' }))).toEqual([]);
     expect(await c.rows('child')).toEqual([{ a: 1 }]);
+  });
+
+  test('an undo compares no files', async () => {
+    const c = await setting.canvas();
+    await c.sql('t', 'select 1 as a, 1 as b');
+    await c.sql('child', 'select a from t');
+    await c.ran(() => c.edit('t', { code: 'select 2 as a, 1 as b' }));
+    const compare = vi.spyOn(setting.server.services.frames, 'compare');
+    onTestFinished(() => compare.mockRestore());
+    expect(await c.ran(() => c.edit('t', { code: 'select 1 as a, 1 as b' }))).toEqual([]);
+    expect(compare).not.toHaveBeenCalled();
   });
 
   test('restoring a deleted node runs nothing', async () => {

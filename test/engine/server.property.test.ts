@@ -75,9 +75,8 @@ const oneAtATime = fc.asyncProperty(start, ops(14), async (codes, ops) => {
   for (const op of ops) {
     const ran = await canvas.ran(() => pair.play(op));
     await checkSettled(pair);
-    if (op.do === 'delete') last.delete(NAMES[op.slot]);
-    const named = op.do === 'refresh' && NAMES[op.slot];
-    const due = [...model.causes()].filter(([id, cause]) => last.get(id) !== cause || id === named);
+    if (op.do === 'delete' || op.do === 'refresh') last.delete(NAMES[op.slot]);
+    const due = [...model.causes()].filter(([id, cause]) => last.get(id) !== cause);
     // The memo may spare a node that is due, but none may run that is not, and none twice.
     const allowed = new Set(due.map(([id]) => model.nodes.get(id).name));
     const needless = ran.filter((name) => !allowed.delete(name));

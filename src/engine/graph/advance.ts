@@ -42,7 +42,8 @@ export function settle(pass: Pass, id: string, ending: Ending): void {
     status: error ? 'ERROR' : 'SUCCESS',
     freshness: outcome === 'CANCELLED' ? cell.freshness : 'CLEAN',
     error,
-    forced: null,
+    // A run that was asked for stays owed while something keeps the node from starting.
+    forced: outcome === 'BLOCKED' || cell.problem ? cell.forced : null,
     refreshIds: [],
     place: 'idle',
     crashes: 0,

@@ -27,7 +27,7 @@ export type Verdict =
   /** `reads` are the trace's, moved on to the present inputs. */
   | { readonly is: 'same'; readonly reason: string; readonly reads: readonly Read[] }
   | { readonly is: 'changed'; readonly reason: string }
-  | { readonly is: 'unsure'; readonly question: Question };
+  | { readonly is: 'unsure'; readonly reason: string; readonly question: Question };
 
 function fingerprint(parent: Cell | undefined): string {
   if (!parent) return 'absent';
@@ -99,7 +99,12 @@ function compareFrames(before: Frame, after: Frame, input: Input, answers: Answe
   const ordered = promisesOrder(input);
   const key = JSON.stringify([before.digest, after.digest, ordered, columns]);
   const answer = answers.get(key);
-  if (answer === undefined) return { is: 'unsure', question: { key, before, after, columns, ordered } };
+  if (answer === undefined)
+    return {
+      is: 'unsure',
+      reason: `${quoted(input.name)} changed`,
+      question: { key, before, after, columns, ordered },
+    };
   return answer ? changedIn(input.name, answer.columns) : columns;
 }
 
