@@ -77,9 +77,10 @@ export async function saveDrafts(
     drafts.flatMap((draft) => draft.revisions),
   );
   writeCanvases(tx, drafts);
-  for (const { tx, nodeCount } of drafts) {
+  for (const { tx, nodeCount, revisions } of drafts) {
     const added = nodeCount - tx.canvas.nodeCount;
     if (added > 0) tx.onEnd((committed) => committed && statistics.nodesAdded(added));
+    if (revisions.length > 0) tx.onEnd((committed) => committed && statistics.revisionsAdded(revisions.length));
   }
   await allFinished(drafts.map((draft) => hooks().invalidate(draft.tx, draft.edits)));
 }

@@ -66,7 +66,8 @@ export async function readHistory(
   if (after && !isRevisionId(after)) throw new Refusal('BAD_INPUT', '`after` must be the cursor of a revision.');
   const rows = await sql.query<Omit<Revision, 'fields'> & { fields: string }>(
     `SELECT id::text, node_id AS "nodeId", user_id AS "userId", action, fields, document, created_at AS at
-     FROM revision WHERE canvas_id = $1 AND id < $2 AND action = coalesce($3, action) ${nodeId ? 'AND node_id = $5' : ''}
+     FROM revision WHERE canvas_id = $1 AND id < $2 AND ($3::"RevisionAction" IS NULL OR action = $3)
+       ${nodeId ? 'AND node_id = $5' : ''}
      ORDER BY revision.id DESC LIMIT $4`,
     [canvasId, after || Number.MAX_SAFE_INTEGER, action ?? null, first + 1, ...(nodeId ? [nodeId] : [])],
   );

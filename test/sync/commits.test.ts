@@ -194,7 +194,7 @@ test('importing 10,000 nodes takes as many statements as importing 5, and an edi
   await newCanvas(5);
   const client = await newClient(await newCanvas(10_000));
   expect(transactions[1].length).toBe(transactions[0].length);
-  expect(queries.filter(({ text }) => text.startsWith('ANALYZE'))).toHaveLength(1);
+  expect(queries.filter(({ text }) => /^ANALYZE.* node/.test(text))).toHaveLength(1);
   await client.pull();
   startCounting();
   await client.send([client.mutation('updateNode', { id: 'n5', x: 1 }), client.mutation('createNode', input('new'))]);
