@@ -2,6 +2,7 @@ import { execFile } from 'node:child_process';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
+import { buildSchema, parse, validate } from 'graphql';
 import { expect, test } from 'vitest';
 import { sharedServer } from '../engine/setting.js';
 import { needs } from '../support/needs.js';
@@ -43,6 +44,13 @@ test.each(['docs/api.md', 'docs/engine.md'])('the examples of %s run', async (pa
       : await user.gql(example);
     expect(JSON.stringify(data)).not.toContain('null');
   }
+});
+
+test('every GraphQL example in the manual is valid', () => {
+  const schema = buildSchema(read('schema/schema.graphql'));
+  const all = PAGES.flatMap((page) => examples(page, 'graphql'));
+  expect(all.length).toBeGreaterThan(10);
+  expect(all.flatMap((example) => validate(schema, parse(example)).map((error) => error.message))).toEqual([]);
 });
 
 test.each(PAGES)('the links of %s lead somewhere', (page) => {
