@@ -26,8 +26,8 @@ const COLLECT_MS = 600_000;
 
 export function createEngine(parts: EngineParts): Engine {
   const { db, log, settings } = parts;
-  const graphs = new Graphs(parts);
   const memo = new Memo(settings.memoBudgetMb);
+  const graphs = new Graphs(parts, memo);
   const core: Core = { ...parts, graphs, memo };
   const watches = createWatches(core);
 
@@ -50,7 +50,7 @@ export function createEngine(parts: EngineParts): Engine {
   }
 
   return {
-    hooks: editHooks(parts, graphs, memo),
+    hooks: editHooks(parts, graphs),
     refresh: (canvasId, request) => startRefresh(core, canvasId, request),
     finished: (canvasId, refreshId, signal) => untilFinished(core, canvasId, refreshId, signal),
     cancel: (canvasId, refreshId) => graphs.transact(canvasId, (pass) => cancel(pass, refreshId)),
@@ -77,10 +77,9 @@ export function createEngine(parts: EngineParts): Engine {
     },
 
     expire: (canvasId, nodeIds) =>
-      graphs.transact(canvasId, (pass, tx) => {
+      graphs.transact(canvasId, (pass) => {
         const ids = nodeIds.filter((id) => pass.graph.get(id));
         expire(pass, ids, 'its data source changed');
-        memo.dropOutdated(tx, pass);
       }),
 
     async close() {

@@ -10,6 +10,7 @@ import { Graph } from './graph/graph.js';
 import { holds } from './graph/lease.js';
 import { Pass } from './graph/pass.js';
 import { follow } from './graph/refresh.js';
+import type { Memo } from './memo.js';
 import type { EngineParts } from './parts.js';
 import { queueRuns } from './queue.js';
 import { readCells, writeCells, writeRefreshes } from './rows.js';
@@ -65,7 +66,10 @@ export class Graphs {
   });
   private readonly outcomes: Counter<'outcome'>;
 
-  constructor(private readonly parts: EngineParts) {
+  constructor(
+    private readonly parts: EngineParts,
+    private readonly memo: Memo,
+  ) {
     this.outcomes = new Counter({
       name: 'millpond_steps_total',
       help: 'Nodes settled, by outcome.',
@@ -114,6 +118,7 @@ export class Graphs {
     const finished = pass.finished();
     writeCells(tx, pass, this.parts.settings.leaseMs);
     writeRefreshes(tx, pass, finished);
+    this.memo.dropOutdated(tx, pass);
     if (pass.jobs.size > 0) queueRuns(tx, tx.canvas.id, pass.jobs);
     const changed = changedResults(pass).map((cell) => ({ id: cell.id, name: cell.spec.name, result: toResult(cell) }));
     if (changed.length > 0 || finished.length > 0) this.parts.report?.(tx, { changed, finished });

@@ -4,7 +4,6 @@ import { invalidate } from './graph/invalidate.js';
 import type { Pass } from './graph/pass.js';
 import { refreshNodes } from './graph/refresh.js';
 import type { Graphs } from './graphs.js';
-import type { Memo } from './memo.js';
 import type { EngineParts } from './parts.js';
 import { computation, specifier } from './spec.js';
 
@@ -13,7 +12,7 @@ function reconsider(pass: Pass): void {
   for (const cell of pass.graph.all()) if (cell.status === 'PENDING') pass.dirtied.add(cell.id);
 }
 
-export function editHooks({ kinds }: EngineParts, graphs: Graphs, memo: Memo): EditHooks {
+export function editHooks({ kinds }: EngineParts, graphs: Graphs): EditHooks {
   const specify = specifier(kinds);
   return {
     async prepare(node) {
@@ -38,10 +37,7 @@ export function editHooks({ kinds }: EngineParts, graphs: Graphs, memo: Memo): E
         if (previousMode) reconsider(pass);
         // Its author may have been offline, so a refresh of a node that has gone is no mistake.
         const named = [...new Set(refreshes.flat())].filter((id) => pass.graph.get(id));
-        if (named.length > 0) {
-          refreshNodes(pass, pass.token, named);
-          memo.dropOutdated(tx, pass);
-        }
+        if (named.length > 0) refreshNodes(pass, pass.token, named);
       });
     },
   };

@@ -115,9 +115,12 @@ export class Memo {
     return rows.map((row) => row.canvas_id);
   }
 
-  /** Frees the entries of the volatile cells that this pass gave a new generation. */
+  /** Frees the entries of the volatile cells that this pass gave a new generation. A deleted cell keeps its own. */
   dropOutdated(tx: CanvasTransaction, pass: Pass): void {
-    const ids = [...pass.before].filter(([id, old]) => old && old.generation !== pass.graph.get(id)?.generation);
+    const ids = [...pass.before].filter(([id, old]) => {
+      const cell = pass.graph.get(id);
+      return old && cell && old.generation !== cell.generation;
+    });
     if (ids.length === 0) return;
     tx.write('DELETE FROM memo WHERE canvas_id = $1 AND node_id = ANY($2)', [tx.canvas.id, ids.map(([id]) => id)]);
   }

@@ -11,14 +11,13 @@ export function mustGetCell(graph: Graph, nodeId: string): Cell {
   return cell;
 }
 
-export function startRefresh({ graphs, memo }: Core, canvasId: string, request: RefreshRequest): Promise<string> {
-  return graphs.transact(canvasId, (pass, tx) => {
+export function startRefresh({ graphs }: Core, canvasId: string, request: RefreshRequest): Promise<string> {
+  return graphs.transact(canvasId, (pass) => {
     if ('force' in request) refreshCanvas(pass, pass.token, 'REQUEST', request.force);
     else {
       const ids = request.nodeIds.map((id) => mustGetCell(pass.graph, id).id);
       refreshNodes(pass, pass.token, [...new Set(ids)]);
     }
-    memo.dropOutdated(tx, pass);
     return pass.token;
   });
 }

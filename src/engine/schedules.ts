@@ -31,7 +31,7 @@ export function nextFiring(cron: string, timeZone: string, after: Date): Date {
   return next;
 }
 
-function fire({ graphs, memo }: Core, canvasId: string): Promise<void> {
+function fire({ graphs }: Core, canvasId: string): Promise<void> {
   return graphs.transact(canvasId, async (pass, tx) => {
     // Read again under the lock: of all the servers that saw it due, only the first still finds it so.
     const [due] = await tx.query<{ cron: string; time_zone: string; now: Date; busy: boolean }>(
@@ -50,7 +50,6 @@ function fire({ graphs, memo }: Core, canvasId: string): Promise<void> {
     }
     if (due.busy) return;
     refreshCanvas(pass, pass.token, 'SCHEDULE', false);
-    memo.dropOutdated(tx, pass);
   });
 }
 
