@@ -41,7 +41,6 @@ function cellRow(cell: Cell, deleted: boolean): object {
     document: JSON.stringify(toResult(cell)),
     state: JSON.stringify(cell),
     parents: cell.parents,
-    dataframe_id: deleted ? null : cell.value?.frame?.id,
     holds: deleted ? [] : held.filter(Boolean),
     busy: !deleted && cell.place !== 'idle',
     leased: !deleted && cell.place === 'leased',
@@ -60,14 +59,14 @@ export function writeCells(tx: CanvasTransaction, pass: Pass, leaseMs: number): 
   // The same fence is the same lease: its end stays as the worker renewed it, and so does its log.
   tx.write(
     `INSERT INTO result AS r
-       (canvas_id, version, node_id, document, state, parents, dataframe_id, holds, busy, fence, deleted, lease_until)
-     SELECT $1, $2, node_id, document, state, parents, dataframe_id, holds, busy, fence, deleted,
+       (canvas_id, version, node_id, document, state, parents, holds, busy, fence, deleted, lease_until)
+     SELECT $1, $2, node_id, document, state, parents, holds, busy, fence, deleted,
        CASE WHEN leased THEN clock_timestamp() + $3 * interval '1 ms' END
-     FROM json_to_recordset($4) AS c(node_id text, document text, state text, parents text[], dataframe_id text,
+     FROM json_to_recordset($4) AS c(node_id text, document text, state text, parents text[],
        holds text[], busy boolean, leased boolean, fence bigint, deleted boolean)
      ON CONFLICT (canvas_id, node_id) DO UPDATE SET
        version = $2, document = excluded.document, state = excluded.state, parents = excluded.parents,
-       dataframe_id = excluded.dataframe_id, holds = excluded.holds, busy = excluded.busy, fence = excluded.fence,
+       holds = excluded.holds, busy = excluded.busy, fence = excluded.fence,
        deleted = excluded.deleted,
        lease_until = CASE WHEN r.fence = excluded.fence AND excluded.lease_until IS NOT NULL
          THEN r.lease_until ELSE excluded.lease_until END,

@@ -43,7 +43,6 @@ CREATE TABLE "result" (
     "document" TEXT NOT NULL,
     "state" TEXT NOT NULL,
     "parents" TEXT[],
-    "dataframe_id" TEXT,
     "holds" TEXT[],
     "busy" BOOLEAN NOT NULL DEFAULT false,
     "fence" BIGINT NOT NULL DEFAULT 0,
