@@ -252,8 +252,11 @@ describe.each([http, graphql])('over $name', (transport) => {
     await catchUp(rep, db, other.canvasId);
     await rep.mutate.updateNode({ id: 'a', value: 1 });
     await other.push('deleteNode', { id: 'a' });
-    await rep.pull({ now: true });
-    expect(await heldBy(rep)).not.toHaveProperty(['node/a']);
+    // A pull that began before the delete may be the one that answers.
+    await eventually(async () => {
+      await rep.pull({ now: true });
+      expect(await heldBy(rep)).not.toHaveProperty(['node/a']);
+    });
     online = true;
     expect((await catchUp(rep, db, other.canvasId))[`rejection/${rep.clientID}/1`].code).toBe('NOT_FOUND');
   });
