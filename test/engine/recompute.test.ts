@@ -1,4 +1,5 @@
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { RawClient } from '../sync/clients.js';
 import { chain, errorCodes, field, outcomes, reasons, sharedServer } from './setting.js';
 
 const setting = await sharedServer();
@@ -165,6 +166,17 @@ describe('the memo', () => {
   test('restoring a deleted node runs nothing', async () => {
     const c = await chain(await setting.canvas());
     expect(await c.ran(() => c.delete('a').then(() => c.restore('a')))).toEqual([]);
+    expect(await c.rows('b')).toEqual([{ v: 10 }]);
+  });
+
+  test('a push that deletes one node and refreshes another keeps the memo of the deleted one', async () => {
+    const c = await chain(await setting.canvas());
+    await c.sql('dice', 'select random() as r');
+    const client = new RawClient(c.user, c.id);
+    const both = [client.mutation('deleteNode', { id: 'a' }), client.mutation('refreshNodes', { nodeIds: ['dice'] })];
+    expect(await c.ran(() => client.send(both))).toEqual(['dice']);
+    expect(await c.node('a')).toBeNull();
+    expect(await c.ran(() => c.restore('a'))).toEqual([]);
     expect(await c.rows('b')).toEqual([{ v: 10 }]);
   });
 
