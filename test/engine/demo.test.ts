@@ -4,7 +4,7 @@ import { loadDemo } from '../../src/server/demo.js';
 import { TestCanvas } from '../support/canvas.js';
 import { needs } from '../support/needs.js';
 import { pythonEnv } from '../support/python.js';
-import { openReplicache } from '../sync/clients.js';
+import { eventually, heldBy, openReplicache } from '../sync/clients.js';
 import { sharedServer } from './setting.js';
 
 const hasPython = needs('python3', 'bwrap');
@@ -37,22 +37,26 @@ test('one client changes the input; the other is poked, pulls and holds the new 
   const options = { pushURL: `${route}/push`, pullURL: `${route}/pull`, auth: `Bearer ${canvas.user.token}` };
   const [writer, reader] = [openReplicache(options), openReplicache(options)];
   await Promise.all([writer.pull({ now: true }), reader.pull({ now: true })]);
-  const read = (key: string) => reader.query((tx) => tx.get(key));
   const nodes = await canvas.nodes('name kind code');
-  const results = async () =>
-    Object.fromEntries(await Promise.all(nodes.map(async ({ id }) => [id, await read(`result/${id}`)])));
-  const before = await results();
+  const resultsIn = (held) => Object.fromEntries(nodes.map(({ id }) => [id, held[`result/${id}`]]));
+  const before = resultsIn(await heldBy(reader));
 
   const pokes = canvas.user.subscribe('subscription ($c: ID!) { poke(canvasId: $c) { version } }', { c: canvas.id });
   await pokes.next();
+  // A call to `pull` may resolve on an earlier pull, so the test waits for what the reader holds instead.
+  const following = (async () => {
+    for await (const _ of pokes) await reader.pull({ now: true });
+  })();
   await writer.mutate.updateNode({ id: 'min_rain', value: 2.5 });
-  for await (const _ of pokes) {
-    await reader.pull({ now: true });
-    const clean = Object.values(await results()).every((result) => result.freshness === 'CLEAN');
-    if (clean && (await read('node/min_rain')).value === 2.5) break;
-  }
+  const after = await eventually(async () => {
+    const held = await heldBy(reader);
+    expect(held['node/min_rain'].value).toBe(2.5);
+    expect(Object.values(resultsIn(held)).filter((result) => result.freshness !== 'CLEAN')).toEqual([]);
+    return resultsIn(held);
+  });
+  await pokes.return();
+  await following;
 
-  const after = await results();
   const ids = Object.keys(after).sort();
   expect(ids.filter((id) => after[id].runCount > before[id].runCount)).toEqual([
     'by_month',
