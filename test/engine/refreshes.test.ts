@@ -1,4 +1,4 @@
-import { describe, expect, test, vi } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { TestCanvas } from '../support/canvas.js';
 import { startTestServer } from '../support/server.js';
 import { chain, ENDLESS, errorCodes, field, holdNextRun, outcomes, sharedServer } from './setting.js';
@@ -130,11 +130,18 @@ describe('while a node runs', () => {
     await c.untilStatus('slow', 'STREAMING');
     const edits = Array.from({ length: 30 }, (_, i) => (i < 29 ? `${ENDLESS} limit ${i + 1}` : 'select 1 as v'));
     const { sync } = setting.server.services;
+    // With the clock stopped, a slow machine leaves no gap in the burst.
+    const clock = vi.spyOn(Date, 'now').mockReturnValue(Date.now());
+    onTestFinished(() => clock.mockRestore());
+    const began = performance.now();
     for (const code of edits)
       await sync.mutate({ userId: 'ann' }, c.id, [{ name: 'updateNode', args: { id: 'slow', code } }]);
+    const seconds = (performance.now() - began) / 1000;
+    clock.mockRestore();
     await c.settled();
     expect(await c.rows('slow')).toEqual([{ v: 1 }]);
-    expect((await c.node('slow')).runCount).toBeLessThan(10);
+    // The first run, the last, and one each time that a worker has waited its longest, which is 0.9 s.
+    expect((await c.node('slow')).runCount).toBeLessThanOrEqual(2 + Math.ceil(seconds / 0.9));
   });
 
   test('deleting it, or its canvas, ends the refreshes that wait', async () => {
