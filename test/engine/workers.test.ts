@@ -1,18 +1,22 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
+import { createSource, grant } from '../integrations/sample.js';
 import { TestCanvas } from '../support/canvas.js';
+import { cutOff } from '../support/database.js';
 import { spawnMillpond } from '../support/process.js';
 import { startTestServer } from '../support/server.js';
-import { runSql, withDatabase } from '../support/sql.js';
 import { chain, ENDLESS, errorCodes, field, holdNextRun } from './setting.js';
 
+/** For a worker whose lease the test waits out. Any other lease outlasts the test, however the machine stalls. */
+const SHORT_LEASE = { MILLPOND_LEASE_SECONDS: '3' };
+
 /** A server that runs nothing, and a way to start workers beside it, each with room for one run. */
-async function cluster(leaseSeconds = 3) {
-  const env = { MILLPOND_LEASE_SECONDS: `${leaseSeconds}`, MILLPOND_CONCURRENCY: '1' };
+async function cluster() {
+  const env = { MILLPOND_LEASE_SECONDS: '600', MILLPOND_CONCURRENCY: '1' };
   const server = await startTestServer({ env, worker: false });
   onTestFinished(() => server.close());
   const ann = await server.user('ann');
-  async function worker() {
-    const started = await spawnMillpond(['worker'], server.env);
+  async function worker(given = {}) {
+    const started = await spawnMillpond(['worker'], { ...server.env, ...given });
     onTestFinished(() => started.stop('SIGKILL'));
     return started;
   }
@@ -20,6 +24,24 @@ async function cluster(leaseSeconds = 3) {
 }
 
 const untilRun = (c, id: string, count: number) => c.until(async () => (await field(c, 'runCount'))[id] === count);
+
+/** Adds the node `dice`. The function returned starts a worker, and calls `meanwhile` while it holds that one's run. */
+async function addDice(server, c) {
+  const { db } = server.services;
+  const admin = await server.user('root', { admin: true });
+  const dataSourceId = await createSource(admin, 'own', server.env.DATABASE_URL);
+  await grant(c.as(admin), dataSourceId);
+  await c.add('dice', 'DATA', { dataSourceId, code: 'select random() as r from pg_advisory_xact_lock_shared(1)' });
+  const held = "SELECT FROM pg_stat_activity WHERE datname = current_database() AND wait_event = 'advisory'";
+  return (start, meanwhile) =>
+    db.transaction(async (tx) => {
+      await tx.query('SELECT pg_advisory_xact_lock(1)');
+      const started = await start();
+      await expect.poll(() => db.query(held)).not.toEqual([]);
+      await meanwhile(started);
+      return started;
+    });
+}
 
 test('a server with no worker queues, a worker runs, and a cancel on the server frees that worker', async () => {
   const { c, worker } = await cluster();
@@ -34,13 +56,14 @@ test('a server with no worker queues, a worker runs, and a cancel on the server 
 });
 
 test('the node of a killed worker runs elsewhere, and fails once it has outlived three', async () => {
-  const { c, worker } = await cluster(2);
+  const { c, db, worker } = await cluster();
   await c.sql('endless', ENDLESS);
   await c.sql('below', 'from endless');
   for (const attempt of [1, 2, 3]) {
     const doomed = await worker();
     await untilRun(c, 'endless', attempt);
     await doomed.stop('SIGKILL');
+    await db.query('UPDATE result SET lease_until = now() WHERE lease_until IS NOT NULL');
   }
   await worker();
   await c.settled();
@@ -52,7 +75,7 @@ test('the node of a killed worker runs elsewhere, and fails once it has outlived
 });
 
 test('a worker that is asked to stop hands its node back at once', async () => {
-  const { c, worker } = await cluster(600);
+  const { c, worker } = await cluster();
   await c.sql('endless', ENDLESS);
   const first = await worker();
   await untilRun(c, 'endless', 1);
@@ -63,11 +86,12 @@ test('a worker that is asked to stop hands its node back at once', async () => {
 });
 
 test('a worker that wakes after its lease has ended publishes nothing', async () => {
-  const { c, db, worker } = await cluster();
-  const sleeper = await worker();
-  await c.sql('dice', 'select random() as r, sum(hash(i)) as work from range(150000000) t(i)');
-  await untilRun(c, 'dice', 1);
-  sleeper.child.kill('SIGSTOP');
+  const { server, c, db, worker } = await cluster();
+  const inMidRun = await addDice(server, c);
+  const sleeper = await inMidRun(
+    () => worker(SHORT_LEASE),
+    ({ child }) => child.kill('SIGSTOP'),
+  );
   await worker();
   await c.settled();
   const published = await c.node('dice');
@@ -82,21 +106,23 @@ test('a job that a dead worker had locked, but not yet begun, is queued again', 
   const { c, db, worker } = await cluster();
   await c.sql('a', 'select 1 as v');
   await db.query("UPDATE graphile_worker._private_jobs SET locked_at = now(), locked_by = 'dead'");
-  await worker();
+  await worker(SHORT_LEASE);
   await c.settled();
   expect(await c.rows('a')).toEqual([{ v: 1 }]);
 });
 
 test('a private evaluation moves to another worker too', async () => {
-  const { c, db, worker } = await cluster();
+  const { server, c, db, worker } = await cluster();
   await c.setMode('MANUAL');
-  await c.sql('slow', 'select count(*) as n from range(300000000) t(i) where hash(i) <> 1');
-  const doomed = await worker();
-  const answer = c.evaluate('slow', {});
-  await expect.poll(() => db.query('SELECT attempts FROM evaluation'), { interval: 5 }).toEqual([{ attempts: 1 }]);
-  await doomed.stop('SIGKILL');
+  const inMidRun = await addDice(server, c);
+  const answer = c.evaluate('dice', {});
+  await inMidRun(
+    () => worker(SHORT_LEASE),
+    (doomed) => doomed.stop('SIGKILL'),
+  );
+  expect(await db.query('SELECT answer FROM evaluation')).toEqual([{ answer: null }]);
   await worker();
-  expect((await answer).dataframe.rows).toEqual([{ n: 300_000_000 }]);
+  expect(await answer).toMatchObject({ executed: ['dice'], dataframe: { rows: [{ r: expect.any(Number) }] } });
 });
 
 test('a canvas with 1,000 queued runs does not starve another', async () => {
@@ -117,21 +143,18 @@ test('a canvas with 1,000 queued runs does not starve another', async () => {
 });
 
 test('a worker that loses every connection to PostgreSQL in mid-run goes on working', async () => {
-  const server = await startTestServer({ env: { MILLPOND_LOG_LEVEL: 'silent' } });
+  const server = await startTestServer({ env: { MILLPOND_LOG_LEVEL: 'silent', MILLPOND_LEASE_SECONDS: '30' } });
   onTestFinished(() => server.close());
   const c = await chain(await TestCanvas.create(await server.user('ann')));
   const gate = holdNextRun(server);
   await c.edit('n', { value: 2 });
   await gate.reached;
 
-  const name = new URL(server.env.DATABASE_URL).pathname.slice(1);
-  const admin = (text: string) => runSql(withDatabase(server.env.DATABASE_URL, 'postgres'), text);
-  await admin(`ALTER DATABASE "${name}" ALLOW_CONNECTIONS false`);
-  await admin(`SELECT pg_terminate_backend(pid, 10000) FROM pg_stat_activity WHERE datname = '${name}'`);
+  const letIn = await cutOff(server.env.DATABASE_URL);
   const attempts = vi.spyOn(server.services.sync, 'withCanvas');
   gate.release();
   await expect.poll(() => attempts.mock.calls.length).toBeGreaterThan(2);
-  await admin(`ALTER DATABASE "${name}" ALLOW_CONNECTIONS true`);
+  await letIn();
 
   await c.settled();
   expect([await c.rows('b'), await field(c, 'runCount')]).toEqual([[{ v: 20 }], { n: 0, a: 2, b: 2 }]);

@@ -1,7 +1,6 @@
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { createTestDatabase } from '../support/database.js';
+import { createTestDatabase, cutOff } from '../support/database.js';
 import { spawnMillpond } from '../support/process.js';
-import { runSql, withDatabase } from '../support/sql.js';
 import { createCanvas, endOf, openPokes, pull, retitle, titleOf } from './canvas.js';
 
 const SECRET = 'the secret that signs every token here';
@@ -57,7 +56,7 @@ test('the log is JSON lines with no secret and no data, even at its most detaile
   await retitle(ann, id, 'private title');
   await ann.fetch(`/graphql?query={canvas(id:"private"){id}}`);
   await ann.fetch('/last');
-  await expect.poll(() => logLines().at(-1)).toMatchObject({ level: 'debug', path: '/last', status: 404 });
+  await expect.poll(logLines).toContainEqual(expect.objectContaining({ level: 'debug', path: '/last', status: 404 }));
   for (const text of ['private', SECRET, ann.token, database.url]) expect(server.output.stderr).not.toContain(text);
 });
 
@@ -68,12 +67,10 @@ test('/metrics tells of pushes, pokes, the queue and steps', async () => {
 });
 
 test('while the database is away /healthz says so and /metrics still answers; then all is well again', async () => {
-  const admin = (text) => runSql(withDatabase(database.url, 'postgres'), text);
   const status = async (path) => (await ann.fetch(path)).status;
-  await admin(`ALTER DATABASE ${database.name} ALLOW_CONNECTIONS false`);
-  await admin(`SELECT pg_terminate_backend(pid, 10000) FROM pg_stat_activity WHERE datname = '${database.name}'`);
+  const letIn = await cutOff(database.url);
   expect([await status('/healthz'), await status('/metrics'), (await pull(ann, id)).status]).toEqual([503, 200, 500]);
-  await admin(`ALTER DATABASE ${database.name} ALLOW_CONNECTIONS true`);
+  await letIn();
   expect([await status('/healthz'), await titleOf(ann, id)]).toEqual([200, 'private title']);
 });
 
