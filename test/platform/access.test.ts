@@ -1,4 +1,5 @@
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { skipSeconds } from '../support/clock.js';
 import { startTestServer } from '../support/server.js';
 import { createCanvas, endOf, openPokes, POKE, post, pull, retitle, setMember, titleOf } from './canvas.js';
 
@@ -133,8 +134,10 @@ describe('API keys', () => {
 
   test('a key stops at its expiry', async () => {
     const id = await createCanvas(ann);
-    const { user } = await createKey(ann, { canvasIds: [id], expiresAt: new Date(Date.now() + 2500) });
-    expect(await endOf(await openPokes(user, id))).toMatchObject({ code: 'UNAUTHENTICATED' });
+    const { user } = await createKey(ann, { canvasIds: [id], expiresAt: new Date(Date.now() + 600_000) });
+    const pokes = await openPokes(user, id);
+    skipSeconds(600);
+    expect(await endOf(pokes)).toMatchObject({ code: 'UNAUTHENTICATED' });
     await expect(titleOf(user, id)).rejects.toThrow('The API key has expired.');
   });
 

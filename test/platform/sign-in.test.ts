@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { exportJWK, exportSPKI, generateKeyPair, SignJWT, UnsecuredJWT } from 'jose';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { skipSeconds } from '../support/clock.js';
 import { startTestServer } from '../support/server.js';
 import { createCanvas, endOf, openPokes, pull } from './canvas.js';
 
@@ -51,8 +52,10 @@ describe('with a shared secret', () => {
 
   test('a token that expires ends its subscriptions, and is not served from the cache', async () => {
     const id = await createCanvas(await server.user('ann'));
-    const ann = await server.user('ann', { expiresInSeconds: 2 });
-    expect(await endOf(await openPokes(ann, id))).toMatchObject({
+    const ann = await server.user('ann', { expiresInSeconds: 600 });
+    const pokes = await openPokes(ann, id);
+    skipSeconds(601);
+    expect(await endOf(pokes)).toMatchObject({
       code: 'UNAUTHENTICATED',
       message: 'The token has expired.',
     });
