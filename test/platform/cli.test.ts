@@ -67,7 +67,8 @@ describe('one data folder with the embedded PostgreSQL, step by step', () => {
       .poll(async () => (await demo.gql(query)).canvas.nodes)
       .toContainEqual({ kind: 'SQL', status: 'SUCCESS' });
     expect((await fetch(`${worker.url}/healthz`)).status).toBe(200);
-    expect(await (await fetch(`${worker.url}/metrics`)).text()).toMatch(/^millpond_.*EXECUTED/im);
+    // The worker counts a step only after the commit that the server has already seen.
+    await expect.poll(async () => (await fetch(`${worker.url}/metrics`)).text()).toMatch(/^millpond_.*EXECUTED/im);
   });
 
   test('`token` signs a user in beside the running server', async () => {

@@ -107,13 +107,15 @@ describe('GraphQL over WebSocket', () => {
       await once(socket, 'message');
 
       const { db, auth } = server.services;
+      // The check of an earlier test's subscribers would wait for the lock too.
+      await noneOpen();
       await auth.accessChanged();
+      const waiting = `SELECT FROM pg_locks JOIN pg_database d ON d.oid = database
+        WHERE datname = current_database() AND relation = 'member'::regclass AND NOT granted`;
       await db.transaction(async (tx) => {
         await tx.query('LOCK TABLE member');
         send({ type: 'subscribe', id: '1', payload: { query: POKE, variables: { id: canvasId } } });
-        await expect
-          .poll(() => db.query("SELECT FROM pg_locks WHERE relation = 'member'::regclass AND NOT granted"))
-          .not.toEqual([]);
+        await expect.poll(() => db.query(waiting)).not.toEqual([]);
         if (how === 'the socket closes') socket.close();
         else for (const message of [{ type: 'complete', id: '1' }, { type: 'ping' }]) send(message);
         await once(socket, how === 'the socket closes' ? 'close' : 'message');
