@@ -11,17 +11,22 @@ const { db } = server.services;
 const ada = await server.user('ada', { admin: true });
 afterAll(() => server.close());
 
-const DELIVERIES = "graphile_worker.jobs WHERE task_identifier = 'deliver_webhook'";
-const waiting = async (on = db) => (await on.query(`SELECT FROM ${DELIVERIES}`)).length;
-const drained = () => expect.poll(waiting).toBe(0);
-const skipAhead = (on = db) =>
-  on.query(`SELECT FROM graphile_worker.reschedule_jobs(ARRAY(SELECT id FROM ${DELIVERIES}), run_at => now());
+// A message is tried again only when a test skips ahead, never because the machine was slow.
+await db.query(`
+  CREATE FUNCTION postpone() RETURNS trigger LANGUAGE plpgsql
+    AS $$ BEGIN NEW.run_at := NEW.run_at + interval '1 hour'; RETURN NEW; END $$;
+  CREATE TRIGGER postpone BEFORE INSERT OR UPDATE OF run_at ON graphile_worker._private_jobs FOR EACH ROW
+    WHEN (NEW.run_at > clock_timestamp() AND (NEW.payload ->> 'attempts')::int > 0) EXECUTE FUNCTION postpone()`);
+
+// By canvas, since a request that an earlier test left open queues its retry during a later one.
+const deliveries = (c) =>
+  `SELECT id FROM graphile_worker._private_jobs WHERE payload ->> 'canvasId' = '${c.id}' AND payload ->> 'webhookId' <> ''`;
+const drained = (c) => expect.poll(() => db.query(deliveries(c))).toEqual([]);
+const skipAhead = (c, on = db) =>
+  on.query(`SELECT FROM graphile_worker.reschedule_jobs(ARRAY(${deliveries(c)}), run_at => now());
     NOTIFY "jobs:insert", '{"count":1}'`);
 
-afterEach(async () => {
-  await db.query('DELETE FROM webhook');
-  await db.query(`SELECT FROM graphile_worker.complete_jobs(ARRAY(SELECT id FROM ${DELIVERIES}))`);
-});
+afterEach(() => db.query('DELETE FROM webhook'));
 
 const stateOf = async (c) => (await c.call('query ($c: ID) { webhooks(canvasId: $c) { lastError lastAttemptAt } }'))[0];
 
@@ -62,7 +67,7 @@ test('a run that gives the same result, a move and another canvas send nothing',
   await c.refresh(undefined, { force: true });
   await c.edit('n', { x: 50 });
   await (await TestCanvas.create(ada)).input('other', 1);
-  await drained();
+  await drained(c);
   expect(receiver.messages().map(({ data }) => data.node.name)).toEqual(['positive', 'n']);
 });
 
@@ -72,7 +77,7 @@ test('a webhook hears only of the events and nodes that it names', async () => {
   await c.sql('bad', "select error('no')");
   await c.edit('n', { value: 2 });
   await c.settled();
-  await drained();
+  await drained(c);
   expect(receiver.messages().map(({ type, data }) => [type, data.node?.id])).toEqual([['node.changed', 'n']]);
 });
 
@@ -84,7 +89,7 @@ test('a failed refresh is told once, with the nodes that failed, whatever their 
   await c.sql('good', 'select 1');
   await c.refresh(['good']);
   const { id } = await c.refresh();
-  await drained();
+  await drained(c);
   expect(receiver.messages()).toHaveLength(1);
   expect(receiver.messages()[0]).toMatchObject({
     type: 'refresh.failed',
@@ -103,8 +108,8 @@ test('a message that is refused comes again, with the same id and body', async (
   await c.edit('n', { value: 2 });
   await expect.poll(() => stateOf(c)).toMatchObject({ lastError: 'The receiver answered 503.' });
   status = 204;
-  await skipAhead();
-  await drained();
+  await skipAhead(c);
+  await drained(c);
   const [first, last] = [receiver.requests[0], receiver.requests.at(-1)];
   expect(last).not.toBe(first);
   expect(last.headers['webhook-id']).toBe(first.headers['webhook-id']);
@@ -119,9 +124,9 @@ test('a redirect is not followed, and a message is given up after eight attempts
   for (let attempt = 1; attempt <= 8; attempt++) {
     await expect.poll(async () => (await stateOf(c)).lastAttemptAt).not.toBe(last);
     last = (await stateOf(c)).lastAttemptAt;
-    await skipAhead();
+    await skipAhead(c);
   }
-  await drained();
+  await drained(c);
   expect(receiver.requests.map(({ path }) => path)).toEqual(Array(8).fill('/hook'));
   expect((await stateOf(c)).lastError).toBe('The receiver answered 307, and redirects are not followed.');
 });
@@ -150,8 +155,8 @@ test('deleting a webhook drops what it had not delivered', async () => {
   await c.edit('n', { value: 2 });
   await expect.poll(() => stateOf(c)).toMatchObject({ lastError: 'The receiver answered 500.' });
   await ada.gql('mutation ($id: ID!) { deleteWebhook(id: $id) }', webhook);
-  await skipAhead();
-  await drained();
+  await skipAhead(c);
+  await drained(c);
   expect(receiver.requests).toHaveLength(1);
 });
 
@@ -167,7 +172,7 @@ test('a message survives a worker that is killed while it sends', async () => {
     await receiver.received(1);
     await worker.stop('SIGKILL');
     second = await startTestServer({ env: api.env });
-    await skipAhead(api.services.db);
+    await skipAhead(c, api.services.db);
     await receiver.received(2);
     expect(receiver.requests[1].headers['webhook-id']).toBe(receiver.requests[0].headers['webhook-id']);
   } finally {
