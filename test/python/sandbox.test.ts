@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import { writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
-import { afterAll, beforeAll, describe, expect, test, vi } from 'vitest';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { createTestFolder } from '../support/folder.js';
 import { needs } from '../support/needs.js';
 import { usePython } from './harness.js';
@@ -21,7 +21,7 @@ outcome`;
 describe.runIf(needs('python3', 'bwrap'))('the sandbox', () => {
   beforeAll(() => void vi.stubEnv('SERVER_SECRET', 'held by the server'));
   afterAll(() => void vi.unstubAllEnvs());
-  const python = usePython({ MILLPOND_RUN_MEMORY_MB: '256', MILLPOND_RUN_TIMEOUT_SECONDS: '8' });
+  const python = usePython({ MILLPOND_RUN_MEMORY_MB: '256' });
 
   test("code reaches no socket of the server's machine", async () => {
     let connections = 0;
@@ -83,17 +83,17 @@ threading.Thread(target=time.sleep, args=[30]).start()
   });
 
   test.each([
-    ['memory', 'kept = [b"x" * 2**24 for _ in range(64)]\nimport time; time.sleep(2)\n1', '256 MB'],
+    ['memory', 'kept = [b"x" * 2**24 for _ in range(64)]\nimport time; time.sleep(30)\n1', '256 MB'],
     ['one huge array', 'np.empty(2**40).size', '256 MB'],
     [
       'files',
-      'for n in range(40): open(f"/tmp/{n}", "wb").write(b"x" * 2**24)\nimport time; time.sleep(2)\n1',
+      'for n in range(40): open(f"/tmp/{n}", "wb").write(b"x" * 2**24)\nimport time; time.sleep(30)\n1',
       '256 MB',
     ],
     ['processes', 'import os\nfor _ in range(20):\n  if os.fork() == 0: os._exit(0)\n1', 'cannot start processes'],
     [
       'threads',
-      'import threading, time\nfor _ in range(400): threading.Thread(target=time.sleep, args=[3]).start()\ntime.sleep(2)\n1',
+      'import threading, time\nfor _ in range(400): threading.Thread(target=time.sleep, args=[30]).start()\ntime.sleep(30)\n1',
       'threads',
     ],
   ])('a bomb of %s ends at the limit, and the next run works', async (_, code, message) => {
@@ -108,7 +108,11 @@ signal.signal(signal.SIGTERM, signal.SIG_IGN)
 end = time.time() + 40
 while time.time() < end: time.sleep(0.01)
 1`;
+    // Only this run gets the short limit, so that a slow machine cannot make another pass it.
+    const limit = vi.spyOn(python.server.settings, 'runTimeoutMs', 'get').mockReturnValue(4000);
+    onTestFinished(() => limit.mockRestore());
     expect((await python.run(code)).error.code).toBe('TIMEOUT');
+    limit.mockRestore();
     expect(await python.value('1')).toBe(1);
   });
 });

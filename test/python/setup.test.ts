@@ -61,7 +61,7 @@ describe.runIf(needs('python3', 'bwrap'))('with Python', { timeout: INSTALL_MS }
     const dataDir = join(dirname(dirname(env.MILLPOND_PYTHON)), 'lib', `data-${process.pid}`);
     onTestFinished(() => rmSync(dataDir, { recursive: true }));
     const c = await start(
-      'import glob, sys\n[len(glob.glob(f"{sys.prefix}/lib/data-*" + end)) for end in ("", "/*")]',
+      `import glob, sys\n[len(glob.glob(f"{sys.prefix}/lib/data-${process.pid}" + end)) for end in ("", "/*")]`,
       {
         ...env,
         MILLPOND_DATA_DIR: dataDir,
