@@ -202,7 +202,7 @@ test.each(['csv', 'json', 'xlsx', 'parquet'])(
     const files = () => readdirSync(scratch, { recursive: true }).filter((name) => name.includes('frame.parquet'));
     const reader = (await get('huge', format)).body.getReader();
     await reader.read();
-    expect(files()).not.toEqual([]);
+    await expect.poll(files).not.toEqual([]);
     await reader.cancel();
     await expect.poll(files).toEqual([]);
   },

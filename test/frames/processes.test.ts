@@ -51,7 +51,12 @@ test('a cancelled query stops, and the same child takes the next', async () => {
   const pid = await childPid();
   const { controller, ended } = await startEndless(one);
   const reason = new Error('cancelled');
+  // The timer that kills a child which is slow to stop is made a fake one, and never fires.
+  vi.useFakeTimers({ toFake: ['setTimeout'] });
   controller.abort(reason);
+  const timers = vi.getTimerCount();
+  vi.useRealTimers();
+  expect(timers).toBe(1);
   expect(await ended).toBe(reason);
   expect(await query('select 2 n')).toEqual([{ n: 2 }]);
   expect(await childPid()).toBe(pid);
