@@ -8,13 +8,31 @@ import mysql from 'mysql2/promise';
 import { createTestFolder } from '../support/folder.js';
 import { findProgram } from '../support/needs.js';
 
-/** A loopback port that nothing listens on. */
-export async function freePort() {
+async function freePort() {
   const probe = createServer().listen(0, '127.0.0.1');
   await once(probe, 'listening');
   const { port } = probe.address();
   await promisify(probe.close.bind(probe))();
   return port;
+}
+
+/** MariaDB cannot choose a port itself, and another process may take a free one before it does. */
+async function launch(flags: string[], attempts = 5) {
+  const port = await freePort();
+  const network = ['--bind-address=127.0.0.1', `--port=${port}`, '--skip-name-resolve'];
+  const child = spawn(findProgram('mariadbd'), [...flags, ...network]);
+  const exited = once(child, 'close');
+  let output = '';
+  const ready = await new Promise((resolve, reject) => {
+    child.stderr.on('data', (text) => {
+      output += text;
+      if (output.includes('ready for connections')) resolve(true);
+    });
+    exited.then(() => resolve(false), reject);
+  });
+  if (ready) return { port, child, exited };
+  if (attempts > 1 && /Address (already )?in use/.test(output)) return launch(flags, attempts - 1);
+  throw new Error(`MariaDB did not start: ${output}`);
 }
 
 /** A new MariaDB on loopback. Its user has every privilege, so that only Millpond stands between a node and a write. */
@@ -31,24 +49,8 @@ export async function startMariaDb() {
     '--auth-root-authentication-method=normal',
     '--skip-test-db',
   ]);
-  const port = await freePort();
   const socketPath = join(folder, 's');
-  const child = spawn(findProgram('mariadbd'), [
-    ...common,
-    '--bind-address=127.0.0.1',
-    `--port=${port}`,
-    `--socket=${socketPath}`,
-    '--skip-name-resolve',
-  ]);
-  const exited = once(child, 'exit');
-  let output = '';
-  await new Promise((resolve, reject) => {
-    child.stderr.on('data', (text) => {
-      output += text;
-      if (output.includes('ready for connections')) resolve(undefined);
-    });
-    exited.then(() => reject(new Error(`MariaDB did not start: ${output}`)));
-  });
+  const { port, child, exited } = await launch([...common, `--socket=${socketPath}`]);
   const root = await mysql.createConnection({ socketPath, user: 'root', multipleStatements: true });
   await root.query(`
     CREATE DATABASE shop CHARACTER SET utf8mb4; USE shop;

@@ -1,11 +1,12 @@
 import { randomBytes } from 'node:crypto';
-import { afterAll, beforeAll, expect, test } from 'vitest';
+import { once } from 'node:events';
+import { connect } from 'node:net';
+import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
 import { seal, unseal } from '../../src/db/secrets.js';
 import { TestCanvas } from '../support/canvas.js';
 import { createTestDatabase } from '../support/database.js';
 import { spawnMillpond } from '../support/process.js';
 import { runSql } from '../support/sql.js';
-import { freePort } from './mariadb.js';
 import { browse, createSource, grant, sourcedCanvas, testSource } from './sourced-canvas.js';
 
 let server, first, second, admin;
@@ -25,6 +26,14 @@ const update = (user, id, input) =>
   );
 const remove = (user, id) => user.gql('mutation ($id: ID!) { deleteDataSource(id: $id) }', { id });
 const NOT_GRANTED = expect.objectContaining({ message: expect.stringContaining('is granted to this canvas') });
+
+/** The near end of a connection: nothing listens on it, and no other test's server can take it. */
+async function closedPort() {
+  const socket = connect({ host: '127.0.0.1', port: Number(new URL(server.url).port), localAddress: '127.0.0.1' });
+  onTestFinished(() => void socket.destroy());
+  await once(socket, 'connect');
+  return socket.localPort;
+}
 
 test('only an administrator manages sources, and members see the names of those granted', async () => {
   const { canvas, dataSourceId: id } = await sourcedCanvas(server, first.url);
@@ -102,7 +111,7 @@ test('a database that was down is read at the next refresh', async () => {
 });
 
 test('no part of a URL is stored in the clear, answered or logged', async () => {
-  const port = await freePort();
+  const port = await closedPort();
   const wrongUser = Object.assign(new URL(first.url), { username: 'secret_user', password: 'secret_password' }).href;
   const shown = [];
   for (const url of [
@@ -123,6 +132,9 @@ test('no part of a URL is stored in the clear, answered or logged', async () => 
   shown.push(
     await createSource(admin, 'postgres://secret_user:secret#password@127.0.0.1/db').catch((error) => error.message),
   );
+  // The log comes by another way than the answers, and is whole once it tells of a later request.
+  await admin.fetch('/last');
+  await expect.poll(() => server.output.stderr).toContain('"/last"');
   shown.push(await runSql(server.env.DATABASE_URL, 'select * from data_source'), server.output);
   expect(JSON.stringify(shown)).not.toMatch(new RegExp(`secret_|secret#|:${port}`));
 });
