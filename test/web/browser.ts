@@ -77,6 +77,15 @@ export const card = (page, name) =>
   page.locator('.react-flow__node', { has: page.getByRole('heading', { name, exact: true }) });
 export const editor = (page, name) => page.getByRole('textbox', { name: `Code of ${name}`, exact: true });
 
+/** A new node's editor may show before it is given the caret, which would undo a selection made meanwhile. */
+export const untilEditing = (page, name) => editor(page, name).and(page.locator(':focus')).waitFor();
+
+/** A list that was made for earlier keys stays on show for a moment, and takes no click. */
+export const completions = (page) => page.locator('.cm-tooltip-autocomplete:not(.cm-tooltip-autocomplete-disabled)');
+
+/** The page draws its edits once a frame, so the server can have one before the controls do. */
+export const nextFrame = (page) => page.evaluate(() => new Promise(requestAnimationFrame));
+
 export async function choose(page, menu, item) {
   await button(page, menu).click();
   await page.getByRole('menu').locator('button', { hasText: item }).click();

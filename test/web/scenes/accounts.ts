@@ -8,7 +8,7 @@ export function accounts(world) {
       (await user.gql('{ canvases { edges { node { title role } } } }')).canvases.edges.map(({ node }) => node);
     const page = await world.open(cy);
     await page.getByText('No canvases yet').waitFor();
-    expect(page.url()).toBe(`${world.server.url}/`);
+    await expect.poll(() => page.url()).toBe(`${world.server.url}/`);
 
     await button(page, 'New canvas').click();
     await page.getByLabel('Title').fill('Plans');
@@ -65,6 +65,8 @@ export function accounts(world) {
     await choose(page, 'Account', 'Sign out');
     await button(page, 'Sign out').click();
     await page.getByLabel('Token').waitFor();
+    // Her canvas may still be closing, and would send the edit if the network came back first.
+    await page.goto('about:blank');
     await page.context().setOffline(false);
 
     await signInAs(world.bob);

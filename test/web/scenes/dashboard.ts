@@ -35,7 +35,7 @@ export function dashboard(world) {
     await page.getByLabel('Factor').selectOption({ label: '5' });
     await expectShown(page, 50);
     expect(await canvas.rows('scaled')).toEqual([{ v: 30 }]);
-    expect(new URL(page.url()).searchParams.get('in.factor')).toBe('5');
+    await expect.poll(() => new URL(page.url()).searchParams.get('in.factor')).toBe('5');
     expect(await button(page, 'Set for everyone').count()).toBe(0);
     await page.reload();
     await expectShown(page, 50);
@@ -61,6 +61,6 @@ export function dashboard(world) {
     await expectShown(page, 70);
     await button(page, 'Set for everyone').click();
     await expect.poll(() => canvas.rows('scaled')).toEqual([{ v: 70 }]);
-    expect(page.url()).not.toContain('in.');
+    await expect.poll(() => page.url()).not.toContain('in.');
   });
 }

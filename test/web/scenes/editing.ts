@@ -1,6 +1,17 @@
 import { expect, test } from 'vitest';
 import { openCanvas } from '../../../src/client/index.js';
-import { button, card, choose, drag, editor, expectCode, expectRows } from '../browser.js';
+import {
+  button,
+  card,
+  choose,
+  completions,
+  drag,
+  editor,
+  expectCode,
+  expectRows,
+  nextFrame,
+  untilEditing,
+} from '../browser.js';
 
 export function editing(world) {
   const open = (canvas) => world.open(world.ann, `?canvas=${canvas.id}`);
@@ -44,18 +55,19 @@ export function editing(world) {
     await expectRows(page, 'orders').toEqual([['7']]);
 
     await page.keyboard.press('s');
-    await editor(page, 'query').and(page.locator(':focus')).waitFor();
+    await untilEditing(page, 'query');
     for (const [typed, offered, code] of [
       ['from orde', 'orders', 'from orders'],
       [' select quan', 'quantity', 'from orders select quantity'],
     ]) {
       await page.keyboard.type(typed);
-      await page.getByRole('option', { selected: true }).filter({ hasText: offered }).waitFor();
-      // CodeMirror ignores Tab for a moment after the list opens, and indents instead; a click is always taken.
-      await page.getByRole('option', { selected: true }).click();
+      // CodeMirror ignores Tab for a moment after the list opens, and indents instead.
+      await completions(page).getByRole('option', { selected: true }).filter({ hasText: offered }).click();
       await expectCode(page, 'query').toBe(code);
     }
-    expect(await editor(page, 'query').locator('.tok-keyword').allTextContents()).toEqual(['from', 'select']);
+    await expect
+      .poll(() => editor(page, 'query').locator('.tok-keyword').allTextContents())
+      .toEqual(['from', 'select']);
     await page.keyboard.press('Control+Enter');
     await expectRows(page, 'query').toEqual([['7']]);
 
@@ -85,6 +97,7 @@ export function editing(world) {
     await canvas.sql('gone', 'select 3', { x: 500 });
     await canvas.as(world.bob).delete('gone');
     const page = await open(canvas);
+    await expectRows(page, 'q').toEqual([['2']]);
 
     await choose(page, 'Actions for q', 'History');
     await page.getByRole('button', { name: /bob changed the code/ }).click();
@@ -130,6 +143,7 @@ export function editing(world) {
       await panel.getByLabel('Control').selectOption(control);
       await use();
       await expect.poll(async () => (await canvas.node('n')).value).toEqual(value);
+      await nextFrame(page);
     }
   });
 
@@ -203,6 +217,6 @@ export function editing(world) {
     await page.keyboard.type('n262');
     await page.keyboard.press('Enter');
     await expectCode(page, 'n262').toBe('from n261');
-    expect(await page.locator('.card').count()).toBeLessThan(20);
+    await expect.poll(() => page.locator('.card').count()).toBeLessThan(20);
   });
 }

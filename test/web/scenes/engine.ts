@@ -31,13 +31,15 @@ export function engine(world) {
     await expectStatus(page, 'last').toBe('Verified');
     await expectStatus(page, 'positive').toBe('Same result');
     await expectStatus(page, 'twice').toBe('Ran');
-    expect(await card(page, 'twice').locator('.reason b').allTextContents()).toEqual(['n']);
-    expect(await page.locator('.wire[data-flow=stopped]').count()).toBe(1);
+    await expect.poll(() => card(page, 'twice').locator('.reason b').allTextContents()).toEqual(['n']);
+    await expect.poll(() => page.locator('.wire[data-flow=stopped]').count()).toBe(1);
 
     expect(await page.locator('.card[data-past=true]:has(.status) h3').allTextContents()).toEqual(['aside']);
 
     await setInput('1');
     await expectStatus(page, 'twice').toBe('Reused');
+    // A refresh that is still under way would take in the next value, whatever the mode.
+    await canvas.settled();
 
     await choose(page, 'Refresh mode: Auto', 'Manual');
     await setInput('-1');

@@ -5,7 +5,7 @@ import { afterAll, expect, onTestFinished, test } from 'vitest';
 import { TestCanvas } from '../../support/canvas.js';
 import { createTestDatabase } from '../../support/database.js';
 import { needs } from '../../support/needs.js';
-import { button, choose, editor, expectCode, expectRows, expectStatus } from '../browser.js';
+import { button, choose, completions, editor, expectCode, expectRows, expectStatus, untilEditing } from '../browser.js';
 
 /** A chat completions endpoint that gives one answer, in two pieces. */
 export function useModel() {
@@ -33,6 +33,7 @@ export function kinds(world, model) {
     const page = await world.open(world.ann, `?canvas=${canvas.id}`);
     await page.getByRole('heading', { name: 'base' }).click();
     await button(page, 'Python').click();
+    await untilEditing(page, 'base_python');
     await expectRows(page, 'base_python').toSatisfy((rows) => rows[1]?.join() === 'mean,4');
 
     await editor(page, 'base_python').fill(
@@ -58,7 +59,9 @@ export function kinds(world, model) {
     await button(page, 'Connect').click();
     await page.getByRole('dialog').waitFor({ state: 'detached' });
     await editor(page, 'source').pressSequentially('select * from zeb');
-    await page.getByRole('option', { name: /zebras/ }).click();
+    await completions(page)
+      .getByRole('option', { name: /zebras/ })
+      .click();
     await expectRows(page, 'source').toEqual([['Marty']]);
   });
 

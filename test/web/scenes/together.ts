@@ -1,6 +1,16 @@
 import { readFile } from 'node:fs/promises';
 import { expect, test } from 'vitest';
-import { button, card, choose, editor, expectBars, expectCode, expectRows, expectStatus } from '../browser.js';
+import {
+  button,
+  card,
+  choose,
+  editor,
+  expectBars,
+  expectCode,
+  expectRows,
+  expectStatus,
+  untilEditing,
+} from '../browser.js';
 
 const SALES = 'region,amount\nnorth,10\nsouth,5\nnorth,7\n';
 
@@ -36,6 +46,7 @@ export function together(world) {
     ]);
 
     await button(ann, 'Query this').click();
+    await untilEditing(ann, 'sales_2024_query');
     await expectCode(ann, 'sales_2024_query').toBe('select *\nfrom sales_2024\n');
     await editor(ann, 'sales_2024_query').fill(
       'select region, sum(amount) as total from sales_2024 group by all order by region',
@@ -54,7 +65,7 @@ export function together(world) {
 
     await expectRows(bob, 'sales_2024_query').toEqual(totals);
     await expectBars(bob).toEqual(bars);
-    expect(await bob.locator('.wire').count()).toBe(2);
+    await expect.poll(() => bob.locator('.wire').count()).toBe(2);
     await card(bob, 'sales_2024_query_chart').locator('.peer-ring', { hasText: 'ann' }).waitFor();
     await ann.mouse.move(300, 700);
     await bob.locator('.cursor', { hasText: 'ann' }).waitFor();
@@ -77,6 +88,7 @@ export function together(world) {
     await ann.context().setOffline(true);
     await ann.getByRole('status').getByText('Offline').waitFor();
     await button(ann, 'Add Text').click();
+    await untilEditing(ann, 'note');
     await editor(ann, 'note').fill('From the train');
     await button(ann, 'Fit the canvas').click();
     await editor(ann, 'q').fill('select\n10 as a,\n2 as b');
@@ -131,7 +143,9 @@ export function together(world) {
     await canvas.sql('q', 'select 1');
     const bob = await world.open(world.bob, `?canvas=${canvas.id}`);
     await expectRows(bob, 'q').toEqual([['1']]);
-    await canvas.share('bob', 'VIEWER');
+    // The role goes while the edit is on its way. Any earlier, the page might hear of it and take no typing.
+    const demote = (route) => canvas.share('bob', 'VIEWER').then(() => route.continue());
+    await bob.route('**/push', demote, { times: 1 });
     await editor(bob, 'q').fill('select 2');
     await bob.getByRole('alert').getByText('An edit was not saved').waitFor();
     await expectCode(bob, 'q').toBe('select 1');
