@@ -3,6 +3,7 @@ import { afterAll, expect, onTestFinished, test } from 'vitest';
 import { createApi, openCanvas, operations, Refusal } from '../../src/client/index.js';
 import { TestCanvas } from '../support/canvas.js';
 import { startTestServer } from '../support/server.js';
+import { skipSeconds } from '../sync/clock.js';
 import { startNetwork } from './network.js';
 
 const server = await startTestServer();
@@ -136,11 +137,12 @@ test('losing access closes the canvas with the reason, and opening it is then re
 
 test('a token that expires is replaced when it comes from a function, and closes the canvas when not', async () => {
   const canvas = await createCanvas();
-  const brief = await server.user('bob', { expiresInSeconds: 5 });
+  const brief = await server.user('bob', { expiresInSeconds: 60 });
   let { token } = brief;
   const [renewing, fixed] = await Promise.all([open(bob, canvas, { token: () => token }), open(brief, canvas)]);
   await expect.poll(() => renewing.state.peers).toHaveLength(1);
   token = bob.token;
+  skipSeconds(61);
   await expect.poll(() => fixed.state.refusal?.code).toBe('UNAUTHENTICATED');
   await canvas.input('after', 1);
   await expect.poll(() => idsOf(renewing)).toEqual(['after']);

@@ -14,6 +14,7 @@ import {
   setMember,
   storedState,
 } from './clients.js';
+import { skipSeconds } from './clock.js';
 import { CHANGES, http, POKE, subscribeOverSse } from './transports.js';
 
 const server = await startTestServer({ worker: false });
@@ -229,6 +230,7 @@ describe.each(carriers)('over $name', ({ subscribe, pausable }) => {
 
   test("a token's expiry ends its subscriptions", async () => {
     const { canvasId } = await newWriter();
-    await expectAllToEnd(await server.user('bob', { expiresInSeconds: 3 }), canvasId, () => {}, 'UNAUTHENTICATED');
+    const brief = await server.user('bob', { expiresInSeconds: 60 });
+    await expectAllToEnd(brief, canvasId, () => skipSeconds(61), 'UNAUTHENTICATED');
   });
 });
