@@ -34,8 +34,11 @@ describe.each([http, graphql])('over $name', (transport) => {
     await pokes.next();
     await writer.mutate.createNode(input('n', { value: 7 }));
     await pokes.next();
-    await reader.pull({ now: true });
-    expect(await heldBy(reader)).toMatchObject({ 'node/n': { value: 7 }, 'result/n': { parents: [] } });
+    // A pull that began before the commit may be the one that answers.
+    await eventually(async () => {
+      await reader.pull({ now: true });
+      expect(await heldBy(reader)).toMatchObject({ 'node/n': { value: 7 }, 'result/n': { parents: [] } });
+    });
     await pokes.return();
   });
 
