@@ -1,7 +1,5 @@
 import { spawn } from 'node:child_process';
-import { once } from 'node:events';
 import { chmodSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import pg from 'pg';
@@ -155,20 +153,17 @@ describe('presence', () => {
   });
 });
 
+/** On a Unix socket, because PgBouncer cannot pick a free port, and one picked for it may be taken before it starts. */
 async function startPgBouncer(databaseUrl) {
-  const probe = createServer().listen(0, '127.0.0.1');
-  await once(probe, 'listening');
-  const { port } = probe.address();
-  await once(probe.close(), 'close');
-  const { hostname, port: target, username, password } = new URL(databaseUrl);
-  // PgBouncer will not run as root, and its other user must be able to read its settings.
+  const { hostname, port, username, password } = new URL(databaseUrl);
+  // PgBouncer will not run as root, and its other user must be able to read its settings and make its socket.
   const folder = mkdtempSync(join(tmpdir(), 'millpond-pgbouncer-'));
-  chmodSync(folder, 0o755);
+  chmodSync(folder, 0o1777);
   writeFileSync(join(folder, 'users'), `"${username}" "${decodeURIComponent(password)}"\n`);
   writeFileSync(
     join(folder, 'pgbouncer.ini'),
-    `[databases]\n* = host=${hostname} port=${target}\n[pgbouncer]\nlisten_addr = 127.0.0.1\nlisten_port = ${port}
-unix_socket_dir =\nauth_type = scram-sha-256\nauth_file = ${folder}/users\npool_mode = transaction\ndefault_pool_size = 4\n`,
+    `[databases]\n* = host=${hostname} port=${port}\n[pgbouncer]\nlisten_port = 6432\nunix_socket_dir = ${folder}
+auth_type = scram-sha-256\nauth_file = ${folder}/users\npool_mode = transaction\ndefault_pool_size = 4\n`,
   );
   const user = process.getuid() === 0 ? ['-u', 'nobody'] : [];
   const child = spawn(findProgram('pgbouncer'), [...user, join(folder, 'pgbouncer.ini')], { stdio: 'ignore' });
@@ -176,7 +171,7 @@ unix_socket_dir =\nauth_type = scram-sha-256\nauth_file = ${folder}/users\npool_
     child.kill('SIGKILL');
     rmSync(folder, { recursive: true });
   });
-  const url = Object.assign(new URL(databaseUrl), { host: `127.0.0.1:${port}` }).href;
+  const url = Object.assign(new URL(databaseUrl), { host: `${encodeURIComponent(folder)}:6432` }).href;
   await eventually(() => runSql(url, 'SELECT'));
   return url;
 }
