@@ -5,6 +5,7 @@ import { promisify } from 'node:util';
 import { buildSchema, parse, validate } from 'graphql';
 import { expect, test } from 'vitest';
 import { sharedServer } from '../engine/setting.js';
+import { TestCanvas } from '../support/canvas.js';
 import { needs } from '../support/needs.js';
 
 // No example reads the demo's Python node, which fails at once for want of this interpreter.
@@ -39,6 +40,8 @@ test.each(['docs/api.md', 'docs/engine.md'])('the examples of %s run', async (pa
   const user = await server.user('demo');
   expect(examples(page, 'graphql')).not.toEqual([]);
   for (const example of examples(page, 'graphql')) {
+    // A node that has yet to run has nulls.
+    await new TestCanvas(user, server.demoId).settled();
     const data = example.startsWith('subscription')
       ? (await user.subscribe(example).next()).value
       : await user.gql(example);
