@@ -1,6 +1,6 @@
 import { type NodeDocument, nameKey } from '../canvas/node.js';
 import { type Difference, type Frame, frameKey, MissingFile, RunFailure } from '../frames/frames.js';
-import type { Parent, Product } from '../kinds/kind.js';
+import type { Parent, Product, Run } from '../kinds/kind.js';
 import type { CanvasTransaction } from '../sync/transaction.js';
 import type { Lease, Outcome } from './graph/lease.js';
 import { type Question, referenceKey } from './graph/verify.js';
@@ -62,6 +62,11 @@ function parentsOf({ cell, inputs }: Lease): Map<string, Parent> {
   return parents;
 }
 
+/** A run that was asked for starts from nothing. */
+function earlierOf({ cell: { value, forced } }: Lease): Run['earlier'] {
+  return value?.frame && value.formulas && !forced ? { frame: value.frame, formulas: value.formulas } : undefined;
+}
+
 async function keep(
   { frames }: EngineParts,
   { cell }: Lease,
@@ -78,7 +83,7 @@ async function keep(
   const previous = cell.value?.frame ?? null;
   const frame = await frames.save(product.table, previous, ordered, signal);
   const replaces = previous && previous.id !== frame.id ? previous.digest : null;
-  return { outcome: { touched, value: { ...blank, frame, replaces } } };
+  return { outcome: { touched, value: { ...blank, frame, replaces, formulas: product.formulas } } };
 }
 
 function toFailure({ log }: EngineParts, job: Job, error: unknown): RunFailure {
@@ -104,13 +109,14 @@ export async function execute(parts: EngineParts, job: Job): Promise<Execution> 
   const limit = timeLimit(parts.settings.runTimeoutMs);
   const signal = AbortSignal.any([job.signal, limit.signal]);
   try {
-    const scratch = await parts.frames.scratch();
+    const scratch = parts.frames.reserve();
     try {
       const product = await parts.kinds[node.kind].run({
         canvasId,
         node,
         analysis: lease.cell.spec.analysis,
         parents: parentsOf(lease),
+        earlier: earlierOf(lease),
         scratch: scratch.path,
         signal,
         print,
@@ -118,7 +124,7 @@ export async function execute(parts: EngineParts, job: Job): Promise<Execution> 
       });
       return await keep(parts, lease, product, signal);
     } finally {
-      scratch.release().catch((err) => parts.log.warn({ err }, 'a scratch folder could not be deleted'));
+      void scratch.release();
     }
   } catch (thrown) {
     job.signal.throwIfAborted();

@@ -80,7 +80,13 @@ export class Graphs {
 
   /** Does `work` in a transaction of its own. */
   transact<T>(canvasId: string, work: Work<T>): Promise<T> {
-    return this.parts.sync.withCanvas(canvasId, (tx) => this.within(tx, work));
+    return this.parts.sync.withCanvas(canvasId, (tx) =>
+      this.within(tx, async (pass) => {
+        const result = await work(pass, tx);
+        if (pass.graph.busy > 0) tx.expectMore();
+        return result;
+      }),
+    );
   }
 
   /** Does `work`, lets the canvas's mode follow up on any dirt, and writes it all. At most once for each `tx`. */

@@ -4,7 +4,7 @@ import type { CanvasTransaction } from '../sync/transaction.js';
 import { type Cell, definitionOf, heldBy, type Read, type Value } from './graph/cell.js';
 import type { Memory } from './graph/lease.js';
 import type { Pass } from './graph/pass.js';
-import { type Input, promisesOrder, toRead } from './graph/verify.js';
+import { type Input, narrowFingerprint, promisesOrder, toRead } from './graph/verify.js';
 import { sha256 } from './spec.js';
 
 /** What an entry counts for, apart from its file. */
@@ -20,7 +20,7 @@ interface Entry {
 }
 
 export function memoKey(cell: Cell, reads: readonly Read[]): string {
-  return sha256(JSON.stringify([definitionOf(cell), reads.map((read) => [read.key, read.fingerprint])]));
+  return sha256(JSON.stringify([definitionOf(cell), reads.map((read) => [read.key, narrowFingerprint(cell, read)])]));
 }
 
 const shapeOf = (reads: readonly Read[]): string => JSON.stringify(reads.map((read) => read.key));

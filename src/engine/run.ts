@@ -7,17 +7,9 @@ import { leaseEnded, type Work } from './graphs.js';
 import { type Heartbeat, heartbeat } from './heartbeat.js';
 import { loseFrame } from './lost.js';
 import { RunLog } from './run-log.js';
-import { type Taken, takeNext, takeNode } from './take.js';
+import { type Shift, type Taken, takeNext, takeNode } from './take.js';
 
 const RETRY_MS = 250;
-
-/** A job's view of the worker that has it. */
-export interface Shift {
-  /** Aborts when the worker is stopping and will wait no longer. */
-  readonly closing: AbortSignal;
-  /** The worker has a free place, so no queued job is kept waiting if this one goes on to another node. */
-  hasRoom(): boolean;
-}
 
 async function renew({ db, settings }: Core, canvasId: string, { cell }: Lease): Promise<boolean> {
   const rows = await db.query(
@@ -68,7 +60,7 @@ async function runTaken(
       writeProduct(tx, execution);
       core.memo.remember(tx, pass.graph.mustGet(id));
       log.write(tx);
-      return shift.hasRoom() ? takeNext(core, pass, tx) : null;
+      return takeNext(core, pass, tx, shift);
     });
   } catch (error) {
     if (error instanceof LostFrame || shift.closing.aborted) {
@@ -86,7 +78,7 @@ async function runTaken(
 /** The job for one node. It may come twice, or late: the claim decides whether anything is left to do. */
 export async function runNode(core: Core, canvasId: string, nodeId: string, shift: Shift): Promise<void> {
   try {
-    let taken = await takeNode(core, canvasId, nodeId, shift.closing);
+    let taken = await takeNode(core, canvasId, nodeId, shift);
     while (taken) taken = await runTaken(core, canvasId, taken, shift);
   } catch (error) {
     const canvasIsGone = error instanceof Refusal && error.code === 'NOT_FOUND';

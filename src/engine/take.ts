@@ -16,6 +16,14 @@ const MOST_PAUSES = 6;
 /** Each claim is a round trip under the canvas's lock. */
 const MOST_CLAIMS = 16;
 
+/** A job's view of the worker that has it. */
+export interface Shift {
+  /** Aborts when the worker is stopping and will wait no longer. */
+  readonly closing: AbortSignal;
+  /** The worker has a free place, so no queued job is kept waiting if this one goes on to another node. */
+  hasRoom(): boolean;
+}
+
 export interface Taken {
   readonly lease: Lease;
   readonly node: NodeDocument;
@@ -43,23 +51,19 @@ async function tryTake(
   return { lease: claimed.lease, node, since: performance.now() };
 }
 
-/** Settles a job's node without running it if that is possible, and otherwise leases it. */
-export async function takeNode(
-  core: Core,
-  canvasId: string,
-  nodeId: string,
-  signal: AbortSignal,
-): Promise<Taken | null> {
+/** Leases a job's node, unless it can be settled without running. Then one that this made ready may take its place. */
+export async function takeNode(core: Core, canvasId: string, nodeId: string, shift: Shift): Promise<Taken | null> {
   const answers = new Map<string, Difference>();
   for (let pauses = 0; ; ) {
-    const next = await core.graphs.transact(canvasId, async (pass, tx) =>
-      pauses < MOST_PAUSES && inBurst(pass, nodeId) ? 'pause' : tryTake(core, pass, tx, nodeId, answers),
-    );
+    const next = await core.graphs.transact(canvasId, async (pass, tx) => {
+      if (pauses < MOST_PAUSES && inBurst(pass, nodeId)) return 'pause';
+      return (await tryTake(core, pass, tx, nodeId, answers)) ?? takeNext(core, pass, tx, shift);
+    });
     if (next === 'pause') {
       pauses++;
       await sleep(QUIET_MS);
     } else if (!next || 'lease' in next) return next;
-    else answers.set(next.question.key, await answer(core, next.question, signal));
+    else answers.set(next.question.key, await answer(core, next.question, shift.closing));
   }
 }
 
@@ -67,7 +71,8 @@ export async function takeNode(
  * Leases one of the nodes that this pass made ready, in place of queueing it. Going through the queue would cost
  * three more commits for each step along a chain. The lease is what recovery rests on, so nothing is lost by it.
  */
-export async function takeNext(core: Core, pass: Pass, tx: CanvasTransaction): Promise<Taken | null> {
+export async function takeNext(core: Core, pass: Pass, tx: CanvasTransaction, shift: Shift): Promise<Taken | null> {
+  if (!shift.hasRoom()) return null;
   let claims = 0;
   for (const nodeId of pass.jobs.keys()) {
     if (++claims > MOST_CLAIMS) break;

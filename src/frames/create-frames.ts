@@ -46,6 +46,7 @@ export async function createFrames(options: FramesOptions): Promise<Frames> {
   return {
     store,
     scratch: scratch.create,
+    reserve: scratch.reserve,
     runTask: (task, input, signal) => pools.runs.run(task, input, signal),
     parseTask: (task, input) => pools.parser.run(task, input),
     describe: (path, signal) => pools.runs.run<typeof describeFile>('frames/tables.js#describeFile', path, signal),

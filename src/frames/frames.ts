@@ -6,15 +6,24 @@ import type { Task, TaskInput, TaskName, TaskOutput } from './pool/task.js';
 /** A dataframe in the store. */
 export type Frame = DataframeHeader & {
   readonly bytes: number;
-  /** SHA-256 of the header and the file. Equal digests prove equal frames; different ones prove nothing. */
+  /** SHA-256 of the header and the seal's hash. Equal digests prove equal frames; different ones prove nothing. */
   readonly digest: string;
+  /** For each column of a file that DuckDB wrote, a hash of its stored form. */
+  readonly columnHashes?: readonly string[] | undefined;
+  /** Where two frames have this, different values prove different rows, in whatever order. */
+  readonly extremes?: string | undefined;
 };
+
+/** What is known of a file once it is complete. */
+export type Seal = Pick<Frame, 'bytes' | 'columnHashes' | 'extremes'> & { readonly hash: string };
 
 /** A Parquet file in a scratch folder. Each of its columns casts to the header's type without loss. */
 export interface Table {
   readonly path: string;
   readonly columns: readonly Column[];
   readonly rowCount: number;
+  /** A task that seals the file it wrote spares `save` a task of its own. */
+  readonly seal?: Seal;
 }
 
 /** A path on this machine that stays valid until released. */
@@ -25,7 +34,7 @@ export interface LocalPath {
 
 /** Immutable files, in a folder or in S3. A key is `frames/ID.parquet` or `files/ID`. */
 export interface Store {
-  /** Moves a scratch file in. It is durable when this resolves. */
+  /** Moves a scratch file in, under a new key. It is durable when this resolves. */
   put(key: string, path: string, signal?: AbortSignal): Promise<void>;
   /** Throws MissingFile. */
   open(key: string, signal?: AbortSignal): Promise<LocalPath>;
@@ -73,6 +82,8 @@ export interface Frames {
   readonly store: Store;
   /** A new private folder; releasing deletes it. */
   scratch(): Promise<LocalPath>;
+  /** The same, but only the path: nothing is there yet. */
+  reserve(): LocalPath;
   /**
    * Runs a task in a warm child process, under the memory limit of a run. A RunFailure or a Refusal that it throws
    * arrives as such, and a lack of memory or of disk, or a crash, as a RunFailure.

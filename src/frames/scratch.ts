@@ -1,5 +1,5 @@
 import { createHash, randomBytes } from 'node:crypto';
-import { mkdir, readdir, readlink, rm, rmdir, stat, utimes } from 'node:fs/promises';
+import { mkdir, readdir, readlink, rm, stat, utimes } from 'node:fs/promises';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
 import type { Logger } from 'pino';
@@ -7,6 +7,8 @@ import type { LocalPath } from './frames.js';
 import { needingDisk } from './shortage.js';
 
 export interface Scratch {
+  /** A path that nothing has yet. Releasing deletes whatever has been put there. */
+  reserve(): LocalPath;
   create(): Promise<LocalPath>;
   close(): Promise<void>;
 }
@@ -22,10 +24,14 @@ export async function openScratch(root: string, log: Logger): Promise<Scratch> {
   let created = 0;
 
   async function remove(path: string): Promise<void> {
-    // Most folders are empty by now, and this takes one call where `rm` takes three.
-    await rmdir(path)
-      .catch(() => rm(path, { recursive: true, force: true, maxRetries: 3 }))
-      .catch((error) => log.warn({ err: error, path }, 'could not remove a scratch folder'));
+    await rm(path, { recursive: true, force: true, maxRetries: 3 }).catch((error) =>
+      log.warn({ err: error, path }, 'could not remove a scratch folder'),
+    );
+  }
+
+  function reserve(): LocalPath {
+    const path = join(home, String(created++));
+    return { path, release: () => remove(path) };
   }
 
   async function sweep(): Promise<void> {
@@ -45,16 +51,22 @@ export async function openScratch(root: string, log: Logger): Promise<Scratch> {
   const timer = setInterval(trySweep, SWEEP_EVERY_MS).unref();
 
   return {
+    reserve,
     async create() {
-      const path = join(home, String(created++));
-      await needingDisk(() => mkdir(path, { recursive: true, mode: 0o700 }));
-      return { path, release: () => remove(path) };
+      const folder = reserve();
+      await makeFolder(folder.path);
+      return folder;
     },
     async close() {
       clearInterval(timer);
       await remove(home);
     },
   };
+}
+
+/** Makes a reserved path a private folder. */
+export async function makeFolder(path: string): Promise<void> {
+  await needingDisk(() => mkdir(path, { recursive: true, mode: 0o700 }));
 }
 
 /** Equal for processes that see the same process ids. Containers may share a host name and still not. */

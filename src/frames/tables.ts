@@ -24,7 +24,7 @@ export async function writeTable(
   connection: DuckDBConnection,
   query: string,
   path: string,
-  { bindings, described }: { bindings?: Bindings; described?: readonly Column[] } = {},
+  { bindings, described }: { bindings?: Bindings | undefined; described?: readonly Column[] } = {},
 ): Promise<Table> {
   const found = described ?? (await describeQuery(connection, query, bindings));
   const columns = found.map(({ name, type }) => ({ name, type: nameFields(type) }));

@@ -33,13 +33,18 @@ export interface Analysis {
 export type Parent =
   { readonly name: string; readonly value: InputValue } | { readonly name: string; readonly frame: Frame };
 
+/** For each column of a table, a hash of all that decided it, or null if that is not known. */
+export type Formulas = readonly (string | null)[];
+
 export interface Run {
   readonly canvasId: string;
   readonly node: NodeDocument;
   readonly analysis: Analysis;
   /** The nodes that the references name, by `nameKey`. An optional reference may be absent. */
   readonly parents: ReadonlyMap<string, Parent>;
-  /** A private folder, deleted after the run. */
+  /** The node's last result, if the kind gave formulas for it and the run may take columns from it. */
+  readonly earlier?: { readonly frame: Frame; readonly formulas: Formulas } | undefined;
+  /** A private path, where the run may make a file or a folder. It is deleted after the run. */
   readonly scratch: string;
   /** Aborts on cancel, time-out or a newer edit. The work must really stop, within half a second. */
   readonly signal: AbortSignal;
@@ -49,7 +54,10 @@ export interface Run {
   untimed<T>(work: () => Promise<T>): Promise<T>;
 }
 
-export type Product = ({ readonly table: Table } | { readonly output: Json }) & {
+export type Product = (
+  | { readonly table: Table; readonly formulas?: Formulas | undefined }
+  | { readonly output: Json }
+) & {
   readonly notices?: readonly string[];
   /** The `nameKey`s of the references that the run looked at, present or not. Unset means all. */
   readonly touched?: readonly string[];

@@ -3,6 +3,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 export interface Coalescer<T> {
   /** Replaces what waits under this key. */
   add(key: string, value: T): void;
+  /** Forgets what waits under this key. */
+  drop(key: string): void;
   /** Resolves when nothing waits. */
   drained(): Promise<void>;
 }
@@ -29,6 +31,7 @@ export function coalesce<T>(gapMs: number, flush: (entries: Map<string, T>) => P
       waiting.set(key, value);
       running ??= run();
     },
+    drop: (key) => waiting.delete(key),
     drained: async () => running,
   };
 }

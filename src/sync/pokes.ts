@@ -10,11 +10,13 @@ import { noSuchCanvas } from './transaction.js';
 export const POKE_CHANNEL = 'millpond_poke';
 
 const NOTIFY_GAP_MS = 4;
+/** While a wave of runs goes through a canvas, its subscribers hear of it at most this often. */
+const PROGRESS_GAP_MS = 30;
 const CHECK_MS = 2000;
 
 export interface PokeHub extends Pokes {
-  /** Tells every process of a commit made by this one. */
-  announce(canvasId: string, version: number): void;
+  /** Tells every process of a commit made by this one. With `more`, it may wait a moment for the next. */
+  announce(canvasId: string, version: number, more: boolean): void;
   /** Takes a payload from the channel. */
   hear(payload: string): void;
   /** Pokes everyone whose canvas has changed unheard. */
@@ -35,6 +37,14 @@ export function createPokes(db: Sql, log: Logger, metrics: SyncMetrics): PokeHub
   function raise(canvasId: string, version: number): void {
     if (versions.has(canvasId) && version > (versions.get(canvasId) ?? 0)) poke(canvasId, version);
   }
+
+  function tell(canvasId: string, version: number): void {
+    others.add(canvasId, `${version} ${canvasId}`);
+    raise(canvasId, version);
+  }
+  const progress = coalesce<number>(PROGRESS_GAP_MS, async (latest) => {
+    for (const [canvasId, version] of latest) tell(canvasId, version);
+  });
 
   async function check(canvasIds: string[]): Promise<void> {
     const before = canvasIds.map((id) => versions.get(id) ?? 0);
@@ -63,9 +73,10 @@ export function createPokes(db: Sql, log: Logger, metrics: SyncMetrics): PokeHub
 
   return {
     subscribe: (canvasId, signal) => versions.subscribe(canvasId, signal),
-    announce(canvasId, version) {
-      others.add(canvasId, `${version} ${canvasId}`);
-      raise(canvasId, version);
+    announce(canvasId, version, more) {
+      if (more) return progress.add(canvasId, version);
+      progress.drop(canvasId);
+      tell(canvasId, version);
     },
     hear(payload) {
       const space = payload.indexOf(' ');
@@ -75,6 +86,7 @@ export function createPokes(db: Sql, log: Logger, metrics: SyncMetrics): PokeHub
     async close() {
       clearInterval(timer);
       versions.close();
+      await progress.drained();
       await Promise.all([others.drained(), checks.drained()]);
     },
   };

@@ -22,6 +22,8 @@ export interface CanvasTransaction extends Transaction {
   readonly time: number;
   /** The version to stamp on changed rows. Asking for it is what makes the commit advance the canvas. */
   stamp(): number;
+  /** Says that more commits are about to follow, so that subscribers may hear of several at once. */
+  expectMore(): void;
   /** `callback` runs as soon as the outcome is known, before this process opens the canvas's next transaction. */
   onEnd(callback: (committed: boolean) => void): void;
 }
@@ -85,11 +87,12 @@ function advance(tx: Transaction, stamped: readonly CanvasTransaction[]): void {
 /** Every writer goes through these. `announce` hears of each version once it is durable. */
 export function versionedTransactions(
   db: Database,
-  announce: (canvasId: string, version: number) => void,
+  announce: (canvasId: string, version: number, more: boolean) => void,
 ): Transactions {
   async function transact<T>(lock: (tx: Transaction) => Promise<CanvasRow[]>, work: EarlyWork<T>): Promise<T> {
     const callbacks: ((committed: boolean) => void)[] = [];
     const stamped = new Set<CanvasTransaction>();
+    let more = false;
     let committed = false;
 
     function open(tx: Transaction, canvas: CanvasRow): CanvasTransaction {
@@ -100,6 +103,9 @@ export function versionedTransactions(
         stamp() {
           stamped.add(opened);
           return canvas.version + 1;
+        },
+        expectMore() {
+          more = true;
         },
         onEnd: (callback) => callbacks.push(callback),
       };
@@ -117,7 +123,7 @@ export function versionedTransactions(
       return result;
     } finally {
       for (const callback of callbacks) callback(committed);
-      if (committed) for (const { canvas } of stamped) announce(canvas.id, canvas.version + 1);
+      if (committed) for (const { canvas } of stamped) announce(canvas.id, canvas.version + 1, more);
     }
   }
 

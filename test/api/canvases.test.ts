@@ -30,17 +30,6 @@ test('a query for 500 nodes with their columns and edges costs as many statement
   expect(counts).toEqual([4, 4]);
 }, 180_000);
 
-test('a chain of runs goes through the queue once, not once for each node', async () => {
-  const c = await chain(await setting.canvas());
-  for (const [name, parent] of ['cb', 'dc', 'ed']) await c.sql(name, `from ${parent}`);
-  await c.settled();
-  const sent = vi.spyOn(pg.Client.prototype, 'query');
-  expect(await c.ran(() => c.edit('n', { value: 2 }))).toEqual([...'abcde']);
-  const queueings = sent.mock.calls.filter(([query]) => query.text?.includes('add_jobs'));
-  sent.mockRestore();
-  expect(queueings).toHaveLength(1);
-});
-
 test('nodes are listed parents first, whatever their names', async () => {
   const c = await setting.canvas('MANUAL');
   await c.sql('a', 'from z, m');

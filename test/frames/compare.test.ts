@@ -89,6 +89,30 @@ test('a comparison agrees with a plain one on random tables', async () => {
   );
 });
 
+test('a small result whose least or greatest value moved is known to differ without a comparison', async () => {
+  const previous = await run('select i, i / 2 as half from range(5) t(i)');
+  const tasks = vi.spyOn(Pool.prototype, 'run');
+  const comparisons = () => tasks.mock.calls.filter(([task]) => task.includes('compare/')).length;
+  expect(await run('select i, i / 4 as half from range(5) t(i)', {}, { previous })).not.toBe(previous);
+  expect(comparisons()).toBe(0);
+  expect(await run('select i, (4 - i) / 2 as half from range(5) t(i)', {}, { previous })).not.toBe(previous);
+  expect(comparisons()).toBe(1);
+  tasks.mockRestore();
+});
+
+test.each([
+  ['zeros of both signs', '(0::double), (-(0::double))'],
+  ['NaN', "('nan'::double), (1), (null)"],
+  ['infinities', "('inf'::double), (1), ('-inf'::double)"],
+  ['unsigned numbers', '(18446744073709551615::ubigint), (1)'],
+])('with %s, the same rows in another order are the same result', async (_what, values) => {
+  const p = await run(`select v, row_number() over () as place from (values ${values}) t(v)`);
+  const code = (order) => `select v from (from p order by place ${order}) cross join (select 1)`;
+  const [previous, reversed] = [await run(code('asc'), { p }), await run(code('desc'), { p })];
+  expect(reversed.digest).not.toBe(previous.digest);
+  expect(await run(code('desc'), { p }, { previous })).toBe(previous);
+});
+
 describe('in frames of several row groups', async () => {
   const wide = (last) =>
     run(`select i a, i % 7 b, 'x' || i % 100 c, if(i = 299999, ${last}, 0) d from range(300000) t(i)`);

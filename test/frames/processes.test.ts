@@ -171,7 +171,7 @@ describe.runIf(needs('bwrap'))(
       const { statfsSync } = await import('node:fs');
       const { sqlKind } = await import('./dist/kinds/sql/index.js');
       const kind = sqlKind({ frames });
-      const run = async (code) => kind.run({ node: { code }, scratch: (await frames.scratch()).path });
+      const run = async (code) => kind.run({ node: { code }, scratch: frames.reserve().path });
       let leastFree = Infinity;
       setInterval(() => (leastFree = Math.min(leastFree, statfsSync(${JSON.stringify(folder)}).bavail)), 2).unref();
       const { code, passing, message } = await run('select hash(i) from range(10000000000) t(i)').catch((error) => error);

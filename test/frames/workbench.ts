@@ -21,27 +21,29 @@ export async function openWorkbench(options = {}) {
   const analyse = (code) => kind.analyse({ code });
 
   /** Runs a SQL node and saves its result. A parent is a frame, or else an input's value. */
-  async function run(code, parents = {}, { signal = new AbortController().signal, previous = null } = {}) {
-    const scratch = await frames.scratch();
+  async function produce(code, parents = {}, { signal = new AbortController().signal, previous = null, earlier } = {}) {
+    const scratch = frames.reserve();
     try {
       const analysis = await analyse(code);
       const entries = Object.entries(parents).map(([name, parent]) => [
         name.toLowerCase(),
         parent?.digest ? { name, frame: parent } : { name, value: parent },
       ]);
-      const { table } = await kind.run({
+      const { table, formulas } = await kind.run({
         node: { code },
         analysis,
         parents: new Map(entries),
+        earlier: earlier?.formulas && earlier,
         scratch: scratch.path,
         signal,
       });
-      return await frames.save(table, previous, analysis.ordered, signal);
+      return { frame: await frames.save(table, previous, analysis.ordered, signal), formulas };
     } finally {
       await scratch.release();
     }
   }
 
+  const run = async (...given) => (await produce(...given)).frame;
   const rows = (frame) => frames.rows(frame, { offset: 0, limit: 10_000 });
   const query = async (code, parents) => rows(await run(code, parents));
   const failure = (code, parents) =>
@@ -49,7 +51,7 @@ export async function openWorkbench(options = {}) {
       () => Promise.reject(new Error(`This should have failed: ${code}`)),
       (error) => error,
     );
-  return { dataDir, frames, kind, analyse, run, rows, query, failure, close: frames.close };
+  return { dataDir, frames, kind, analyse, produce, run, rows, query, failure, close: frames.close };
 }
 
 /** The same, closed after the file's tests. */

@@ -19,6 +19,16 @@ class Settings: step = by
     expect(result.parents.map(({ id }) => id).sort()).toEqual(Object.keys(parents).sort());
   });
 
+  test('pandas reads a result that was put together from stored columns', async () => {
+    const c = (await python.run('1')).c;
+    await c.sql('big', "select i, 'x' || i % 10 as word, [i, i] as pair from range(130000) t(i)");
+    await c.sql('wider', 'select pair as two, i * 2 as twice, word from big');
+    await c.ran(() =>
+      c.edit('py', { code: '[int(wider.twice.sum()), int((wider.word == "x3").sum()), wider.two.iloc[-1][1]]' }),
+    );
+    expect(await c.rows('py')).toEqual([{ value: 16_899_870_000 }, { value: 13_000 }, { value: 129_999 }]);
+  });
+
   test('code may rebind the name of a node, and a node may be named like a builtin', async () => {
     const code = 'df = df[df.a > input]\nmax(df.a) + sum.n[0]';
     const result = await python.run(code, { df: NUMBERS, input: [1], sum: 'select 10 as n', max: [0] });

@@ -1,4 +1,3 @@
-import { createHash } from 'node:crypto';
 import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
@@ -12,6 +11,8 @@ const secret = join(folder, 'secret.csv');
 writeFileSync(secret, 'word\nhidden\n');
 const parent = await run('select 1 n');
 const other = await run("select 'hidden' word");
+const storedBytes = () => [parent, other].map(({ id }) => readFileSync(join(dataDir, 'store', frameKey(id))));
+const written = storedBytes();
 const otherPath = (await frames.store.open(frameKey(other.id))).path.replaceAll("'", "''");
 
 describe('all but one query over other nodes is refused before it runs', () => {
@@ -80,7 +81,7 @@ describe('a query that skipped those checks still reaches nothing outside its fo
     const left = `select (select count(*) from glob('run/parent*')) + (select count(*) from duckdb_tables())
       + (select count(*) from duckdb_views() where not internal) + (select count(*) from duckdb_variables())
       + (select count(*) from duckdb_types() where not internal) as n`;
-    const frame = await frames.save(await unchecked(left), null, true);
+    const frame = await frames.save((await unchecked(left)).table, null, true);
     expect(await frames.rows(frame, { offset: 0, limit: 1 })).toEqual([{ n: 0 }]);
   });
 });
@@ -95,10 +96,6 @@ test('a seed set by one run does not steer the next', async () => {
 });
 
 test('after all that, the stored files are as they were written', () => {
-  for (const { id, columns, digest } of [parent, other]) {
-    const header = JSON.stringify(columns.map(({ name, type }) => [name, type]));
-    const bytes = readFileSync(join(dataDir, 'store', frameKey(id)));
-    expect(createHash('sha256').update(header).update(bytes).digest('hex')).toBe(digest);
-  }
+  expect(storedBytes()).toEqual(written);
   expect(readdirSync(folder)).toEqual(['secret.csv']);
 });

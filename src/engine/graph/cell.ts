@@ -1,7 +1,7 @@
 import type { InputValue, NodeKind } from '../../canvas/node.js';
 import type { Freshness, NodeError, NodeResult, NodeStatus } from '../../canvas/result.js';
 import type { Frame } from '../../frames/frames.js';
-import type { Analysis } from '../../kinds/kind.js';
+import type { Analysis, Formulas } from '../../kinds/kind.js';
 
 // Cells are stored as JSON, so a change to these types is a change of format.
 
@@ -25,6 +25,7 @@ export interface Value {
   readonly notices: readonly string[];
   /** The digest of a frame that this one is known to differ from. */
   readonly replaces: string | null;
+  readonly formulas?: Formulas | undefined;
 }
 
 /** One thing that a run read. */

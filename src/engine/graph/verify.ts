@@ -1,5 +1,6 @@
 import { nameKey } from '../../canvas/node.js';
 import type { Column } from '../../canvas/result.js';
+import { columnProofs, findSuspects } from '../../frames/compare/suspects.js';
 import type { Comparison, Difference, Frame } from '../../frames/frames.js';
 import { resolve } from './bind.js';
 import { type Cell, definitionOf, type Read } from './cell.js';
@@ -67,8 +68,16 @@ function changedIn(name: string, columns: readonly string[]): Verdict {
   return { is: 'changed', reason: `${quoted(name)} changed${columns.length > 0 ? ` in ${listed(columns)}` : ''}` };
 }
 
-function columnsRead(frame: Frame, { columns }: Input): readonly Column[] {
+function columnsRead(frame: Frame, { columns }: Pick<Input, 'columns'>): readonly Column[] {
   return columns ? frame.columns.filter((column) => columns.includes(column.name.toLowerCase())) : frame.columns;
+}
+
+/** Like the read's fingerprint, but the same for frames that are known to differ only in columns that the cell ignores. */
+export function narrowFingerprint({ spec }: Cell, { key, fingerprint, frame }: Read): string {
+  const reference = spec.analysis.references.find(({ name }) => referenceKey(name) === key);
+  if (!reference?.columns || !frame?.columnHashes) return fingerprint;
+  const proofs = columnProofs(frame);
+  return JSON.stringify([frame.rowCount, columnsRead(frame, reference).map(({ name }) => [name, proofs.get(name)])]);
 }
 
 /** The names of the columns that were added, dropped, moved or given another type. */
@@ -90,13 +99,16 @@ function compareFrames(before: Frame, after: Frame, input: Input, answers: Answe
   }
 
   const columns = read.map((column) => column.name);
-  if (columns.length === 0 || after.rowCount === 0) return columns;
-  const whole = columns.length === after.columns.length && headerChanges(before.columns, after.columns).length === 0;
-  if (whole && input.parent?.value?.replaces === before.digest) {
-    return changedIn(input.name, columns.length === 1 ? columns : []);
+  const suspects = findSuspects(before, after, columns);
+  if (suspects.length === 0 || after.rowCount === 0) return columns;
+  const ordered = promisesOrder(input);
+  if (input.parent?.value?.replaces === before.digest && headerChanges(before.columns, after.columns).length === 0) {
+    // The parent's own run found that the frames differ. That settles it if the difference can lie nowhere else.
+    const all = after.columns.map((column) => column.name);
+    const alone = ordered && findSuspects(before, after, all).length === 1;
+    if (alone || columns.length === all.length) return changedIn(input.name, suspects.length === 1 ? suspects : []);
   }
 
-  const ordered = promisesOrder(input);
   const key = JSON.stringify([before.digest, after.digest, ordered, columns]);
   const answer = answers.get(key);
   if (answer === undefined)

@@ -59,6 +59,7 @@ export function openNewCanvas(
     canvas: { id, title, refreshMode, version: 0, changedAt: time, horizon: 0, nodeCount: nodes.length },
     time,
     stamp: () => FIRST_VERSION,
+    expectMore() {},
     onEnd() {},
   };
 }

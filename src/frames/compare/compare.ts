@@ -6,6 +6,7 @@ import type { Task, TaskInput, TaskName, TaskOutput } from '../pool/task.js';
 import { SharedWork } from '../shared-work.js';
 import { withFiles } from '../store/with-files.js';
 import type { findChangedColumns, findChangedSets } from './scan.js';
+import { findSuspects } from './suspects.js';
 
 type Finding = SharedWork<string[] | null>;
 
@@ -21,10 +22,14 @@ export function createCompare(store: Store, pool: Pool): Frames['compare'] {
     return finding?.joinable ? finding : undefined;
   }
 
-  function scan<T extends Task>(task: TaskName, pair: Frame[], columns: readonly Column[]): SharedWork<TaskOutput<T>> {
+  function scan<T extends Task>(
+    task: TaskName,
+    pair: Frame[],
+    what: Omit<TaskInput<T>, 'before' | 'after' | 'rowCount'>,
+  ): SharedWork<TaskOutput<T>> {
     return new SharedWork((signal) =>
       withFiles(store, pair, signal, ([before, after]) =>
-        pool.run<T>(task, { before, after, columns } as TaskInput<T>, signal),
+        pool.run<T>(task, { before, after, rowCount: pair[0]?.rowCount, ...what } as TaskInput<T>, signal),
       ),
     );
   }
@@ -34,7 +39,9 @@ export function createCompare(store: Store, pool: Pool): Frames['compare'] {
     const needed = new Set(columns.flatMap((column) => getFinding(keyOf(column)) ?? []));
     const unknown = columns.filter((column) => !getFinding(keyOf(column)));
     if (unknown.length > 0) {
-      const finding = scan<typeof findChangedColumns>('frames/compare/scan.js#findChangedColumns', pair, unknown);
+      const finding = scan<typeof findChangedColumns>('frames/compare/scan.js#findChangedColumns', pair, {
+        columns: unknown,
+      });
       for (const column of unknown) findings.set(keyOf(column), finding);
       needed.add(finding);
     }
@@ -42,10 +49,16 @@ export function createCompare(store: Store, pool: Pool): Frames['compare'] {
     return columns.map(({ name }) => name).filter((name) => changed.has(name));
   }
 
-  function changedAsSets(pair: Frame[], columns: readonly Column[], signal?: AbortSignal): Promise<string[] | null> {
+  function changedAsSets(
+    pair: Frame[],
+    columns: readonly Column[],
+    suspects: readonly string[],
+    signal?: AbortSignal,
+  ): Promise<string[] | null> {
     const key = JSON.stringify([...pair.map(({ id }) => id), columns.map(({ name }) => name)]);
     const finding =
-      getFinding(key) ?? scan<typeof findChangedSets>('frames/compare/scan.js#findChangedSets', pair, columns);
+      getFinding(key) ??
+      scan<typeof findChangedSets>('frames/compare/scan.js#findChangedSets', pair, { columns, suspects });
     findings.set(key, finding);
     return finding.join(signal);
   }
@@ -60,12 +73,23 @@ export function createCompare(store: Store, pool: Pool): Frames['compare'] {
     if (retyped.length > 0) return { columns: retyped };
     const wanted = new Set(how.columns);
     const columns = after.columns.filter(({ name }) => wanted.has(name));
-    if (columns.length === 0 || after.rowCount === 0) return null;
+    const suspects = findSuspects(
+      before,
+      after,
+      columns.map(({ name }) => name),
+    );
+    if (suspects.length === 0 || after.rowCount === 0) return null;
 
-    const inOrder = await changedInOrder([before, after], columns, signal);
-    if (inOrder.length === 0) return null;
-    const changed = how.ordered ? inOrder : await changedAsSets([before, after], columns, signal);
-    return changed && { columns: changed };
+    if (!how.ordered) {
+      const changed = await changedAsSets([before, after], columns, suspects, signal);
+      return changed && { columns: changed };
+    }
+    const changed = await changedInOrder(
+      [before, after],
+      columns.filter(({ name }) => suspects.includes(name)),
+      signal,
+    );
+    return changed.length > 0 ? { columns: changed } : null;
   };
 }
 

@@ -4,14 +4,17 @@ import type { Column } from '../../canvas/result.js';
 import type { TaskContext } from '../pool/task.js';
 import { readColumn, scanFile } from '../tables.js';
 import { hasLeaf, replaceLeaves } from '../types.js';
-import { identicalColumns } from './column-bytes.js';
 
 /** Two files with the same number of rows, and columns that both have with the same types. */
 export interface Pair {
   readonly before: string;
   readonly after: string;
+  readonly rowCount: number;
   readonly columns: readonly Column[];
 }
+
+/** `suspects` names the columns that are not already known to be equal row by row. */
+export type SuspectPair = Pair & { readonly suspects: readonly string[] };
 
 /** SQL holds 0.0 equal to -0.0, and one month to 30 days. Their texts differ. */
 const LOOSELY_EQUAL = { FLOAT: 'VARCHAR', DOUBLE: 'VARCHAR', INTERVAL: 'VARCHAR', 'TIME WITH TIME ZONE': 'VARCHAR' };
@@ -46,51 +49,58 @@ async function differInOrder(connection: DuckDBConnection, { before, after, colu
   return hasRow(connection, `SELECT 1 FROM ${rows} WHERE ${differences.join(' OR ')}`);
 }
 
-/** Sums of hashes, which do not depend on order: one for whole rows, then one for each column. */
-async function fingerprints(
-  connection: DuckDBConnection,
-  path: string,
-  columns: readonly Column[],
-): Promise<unknown[]> {
-  const sums = [columns.flatMap(keysOf), ...columns.map(keysOf)].map((keys) => `sum(hash(${keys.join(', ')}))`);
-  return (await connection.runAndReadAll(`SELECT ${sums.join(', ')} FROM ${scanFile(path)}`)).getRows()[0] ?? [];
+/** The names of the columns whose sums of hashes differ. A sum does not depend on order. */
+async function differInSums(connection: DuckDBConnection, { before, after, columns }: Pair): Promise<string[]> {
+  // DuckDB adds signed numbers several times as fast.
+  const sums = columns.map((column) => `sum((hash(${keysOf(column).join(', ')}) >> 1)::BIGINT)`).join(', ');
+  const query = [before, after].map((path) => `SELECT ${sums} FROM ${scanFile(path)}`).join(' UNION ALL ');
+  const [one = [], other = []] = (await connection.runAndReadAll(query)).getRows();
+  return columns.filter((_, index) => one[index] !== other[index]).map(({ name }) => name);
 }
 
-async function differAsSets(connection: DuckDBConnection, pair: Pair): Promise<string[] | null> {
-  const { before, after, columns } = pair;
-  if (!columns.every(isComparable)) return columns.filter((column) => !isComparable(column)).map(({ name }) => name);
-  const [oldRows, ...oldColumns] = await fingerprints(connection, before, columns);
-  const [newRows, ...newColumns] = await fingerprints(connection, after, columns);
-  const changed = columns.filter((_, index) => oldColumns[index] !== newColumns[index]).map(({ name }) => name);
-  if (changed.length > 0 || oldRows !== newRows) return changed;
-  // Equal hashes prove nothing. With equal row counts, one direction is enough.
+/** Counts each distinct row on both sides. EXCEPT ALL takes several times as long. */
+function differInCounts(connection: DuckDBConnection, { before, after, columns }: Pair): Promise<boolean> {
   const keys = columns.flatMap(keysOf);
-  const rest = `FROM (${selectKeys(before, keys)} EXCEPT ALL ${selectKeys(after, keys)})`;
-  return (await hasRow(connection, rest)) ? [] : null;
+  const rows = `SELECT *, 1 AS side FROM ${selectKeys(before, keys)} UNION ALL SELECT *, -1 FROM ${selectKeys(after, keys)}`;
+  const groups = keys.map((_, index) => `k${index}`).join(', ');
+  return hasRow(connection, `SELECT 1 FROM (${rows}) GROUP BY ${groups} HAVING sum(side) <> 0`);
 }
 
-async function withoutIdentical(connection: DuckDBConnection, pair: Pair): Promise<Column[]> {
-  const identical = await identicalColumns(connection, pair.before, pair.after, pair.columns);
-  return pair.columns.filter(({ name }) => !identical.has(name));
+function onlySuspects(pair: SuspectPair): Pair {
+  return { ...pair, columns: pair.columns.filter(({ name }) => pair.suspects.includes(name)) };
 }
 
-export async function areEqual(input: Pair & { readonly ordered: boolean }, context: TaskContext): Promise<boolean> {
-  const connection = await context.connect('shared');
-  if (!(await differInOrder(connection, input))) return true;
-  return !input.ordered && (await differAsSets(connection, input)) === null;
+async function differAsSets(connection: DuckDBConnection, pair: SuspectPair): Promise<string[] | null> {
+  const suspects = onlySuspects(pair);
+  if (!(await differInOrder(connection, suspects))) return null;
+  const opaque = pair.columns.filter((column) => !isComparable(column));
+  if (opaque.length > 0) return opaque.map(({ name }) => name);
+  const changed = await differInSums(connection, suspects);
+  // Equal sums prove nothing.
+  return changed.length > 0 || (await differInCounts(connection, pair)) ? changed : null;
+}
+
+export async function areEqual(
+  pair: SuspectPair & { readonly ordered: boolean },
+  context: TaskContext,
+): Promise<boolean> {
+  const connection = await context.connect('shared', pair.rowCount);
+  return pair.ordered
+    ? !(await differInOrder(connection, onlySuspects(pair)))
+    : !(await differAsSets(connection, pair));
 }
 
 /** The names of the columns that differ in some row, taken in order. */
 export async function findChangedColumns(pair: Pair, context: TaskContext): Promise<string[]> {
-  const connection = await context.connect('shared');
+  const connection = await context.connect('shared', pair.rowCount);
   const changed: string[] = [];
-  for (const column of await withoutIdentical(connection, pair)) {
+  for (const column of pair.columns) {
     if (await differInOrder(connection, { ...pair, columns: [column] })) changed.push(column.name);
   }
   return changed;
 }
 
 /** Null if the rows are the same in some order, and else the columns that are seen to hold other values. */
-export async function findChangedSets(pair: Pair, context: TaskContext): Promise<string[] | null> {
-  return differAsSets(await context.connect('shared'), pair);
+export async function findChangedSets(pair: SuspectPair, context: TaskContext): Promise<string[] | null> {
+  return differAsSets(await context.connect('shared', pair.rowCount), pair);
 }

@@ -1,5 +1,6 @@
-import { copyFile, link, stat } from 'node:fs/promises';
+import { stat } from 'node:fs/promises';
 import type { Table } from '../frames.js';
+import { linkOrCopy } from '../link.js';
 import type { TaskContext } from '../pool/task.js';
 import { quotePath } from '../quote.js';
 import { describeFile, scanFile } from '../tables.js';
@@ -19,7 +20,7 @@ const LOSSES = [
 
 /** A Parquet file becomes a frame as it is. Stored files never change, so the two can share their bytes. */
 export async function adoptParquet(path: string, output: string, job: Job, context: TaskContext): Promise<Table> {
-  await link(path, output).catch(() => copyFile(path, output));
+  await linkOrCopy(path, output);
   const table = await describeFile(output, context);
   const connection = await context.connect('shared');
   if ((await stat(output)).size <= VERIFIED_BYTES) {

@@ -56,7 +56,7 @@ async function perform(name: TaskName, input: unknown): Promise<Reply> {
   let outcome: { output: unknown } | { thrown: Thrown };
   try {
     const task = tasks.get(name) ?? (await load(name));
-    outcome = { output: await task(input as never, { signal, connect: (to = 'private') => databases.connect(to) }) };
+    outcome = { output: await task(input as never, { signal, connect: databases.connect }) };
   } catch (error) {
     outcome = { thrown: describe(error) };
   }
@@ -72,8 +72,9 @@ async function perform(name: TaskName, input: unknown): Promise<Reply> {
 }
 
 process.on('message', async (request: Request) => {
-  if (request === 'abort') current?.abort();
-  else process.send?.(await perform(request.task, request.input));
+  if (request === 'abort') return current?.abort();
+  process.send?.(await perform(request.task, request.input));
+  databases.prepare();
 });
 
 // An ordinary exit would wait for a running query.

@@ -2,12 +2,14 @@ import { mkdirSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { availableParallelism } from 'node:os';
 import { type DuckDBConnection, DuckDBInstance } from '@duckdb/node-api';
-import { type Access, CONFINED_FOLDER, type Limits } from './task.js';
+import { type Access, CONFINED_FOLDER, type Limits, type TaskContext } from './task.js';
 
 /** DuckDB spills or fails at this share of the limit, which leaves room for what it does not count. */
 const DUCKDB_SHARE = 0.75;
 /** Each thread holds buffers that cannot spill, so a small limit on a large machine must mean fewer threads. */
 const MB_FOR_A_THREAD = 128;
+/** Up to here, handing work from thread to thread takes longer than the work. */
+const FEW_ROWS = 4096;
 
 // The client's decoder drops a U+FEFF from the start of every value and column name, and has no option to keep it.
 try {
@@ -17,22 +19,28 @@ try {
   // Another version of the client is laid out differently. The test of value encodings tells whether it needs this.
 }
 
+interface Warm {
+  readonly instance: Promise<DuckDBInstance>;
+  /** A connection that no task has had. */
+  spare: Promise<DuckDBConnection> | undefined;
+}
+
 /** The DuckDB instances of one child, and the connections of its current task. */
 export class Databases {
-  private readonly warm = new Map<Access, Promise<DuckDBInstance>>();
+  private readonly warm = new Map<string, Warm>();
   private connections: DuckDBConnection[] = [];
   private privateInstances: DuckDBInstance[] = [];
   private created = 0;
 
   constructor(private readonly limits: Limits) {}
 
-  async connect(access: Access): Promise<DuckDBConnection> {
-    const instance = await (this.warm.get(access) ?? this.open(access));
-    if (access === 'private') this.privateInstances.push(instance);
-    const connection = await instance.connect();
+  readonly connect: TaskContext['connect'] = async (access = 'private', rows = Infinity) => {
+    const most = Math.min(availableParallelism(), Math.ceil(this.limits.memoryMb / MB_FOR_A_THREAD));
+    const threads = rows <= FEW_ROWS ? 1 : most;
+    const connection = await (access === 'private' ? this.connectNew(threads) : this.connectWarm(access, threads));
     this.connections.push(connection);
     return connection;
-  }
+  };
 
   interrupt(): void {
     for (const connection of this.connections) connection.interrupt();
@@ -46,10 +54,32 @@ export class Databases {
     this.privateInstances = [];
   }
 
-  private open(access: Access): Promise<DuckDBInstance> {
+  /** Connects ahead for the next task, while the server is busy with the last one's answer. */
+  prepare(): void {
+    for (const warm of this.warm.values()) {
+      warm.spare ??= warm.instance.then((instance) => instance.connect());
+      // The task that takes it reports the failure.
+      warm.spare.catch(() => {});
+    }
+  }
+
+  private async connectNew(threads: number): Promise<DuckDBConnection> {
+    const instance = await this.open('private', threads);
+    this.privateInstances.push(instance);
+    return instance.connect();
+  }
+
+  private async connectWarm(access: Access, threads: number): Promise<DuckDBConnection> {
+    const key = `${access} ${threads}`;
+    const { instance, spare } = this.warm.get(key) ?? { instance: this.open(access, threads) };
+    this.warm.set(key, { instance, spare: undefined });
+    return spare ?? (await instance).connect();
+  }
+
+  private open(access: Access, threads: number): Promise<DuckDBInstance> {
     const created = DuckDBInstance.create(':memory:', {
       memory_limit: `${Math.floor(this.limits.memoryMb * DUCKDB_SHARE)}MiB`,
-      threads: String(Math.min(availableParallelism(), Math.ceil(this.limits.memoryMb / MB_FOR_A_THREAD))),
+      threads: String(threads),
       temp_directory: `spill-${this.created++}`,
       autoinstall_known_extensions: 'false',
       autoload_known_extensions: 'false',
@@ -59,9 +89,7 @@ export class Databases {
       // It would keep one task's files in memory for the next.
       enable_external_file_cache: 'false',
     });
-    const opened = access === 'confined' ? created.then(confine) : created;
-    if (access !== 'private') this.warm.set(access, opened);
-    return opened;
+    return access === 'confined' ? created.then(confine) : created;
   }
 }
 

@@ -14,8 +14,11 @@ export const CONFINED_FOLDER = 'run';
 export interface TaskContext {
   /** On abort, queries are interrupted. A task that has not ended a quarter of a second later is killed. */
   readonly signal: AbortSignal;
-  /** A new connection, closed when the task ends. The default is `private`. */
-  connect(access?: Access): Promise<DuckDBConnection>;
+  /**
+   * A new connection, closed when the task ends. The default is `private`. `rows` is how many the task will read, if
+   * that is known: a few are given one thread.
+   */
+  connect(access?: Access, rows?: number): Promise<DuckDBConnection>;
 }
 
 /** A function that runs in a child process. Its input and output travel by structured clone. */

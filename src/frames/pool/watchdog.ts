@@ -40,11 +40,18 @@ function getDisk(): { free: number; reserve: number } | null {
   }
 }
 
+const neverSet = new Int32Array(new SharedArrayBuffer(4));
+
+/** A new task does not cut this short, so a run of short tasks wakes this thread once a period and not once each. */
+function pause(): void {
+  Atomics.wait(neverSet, 0, 0, BUSY_PERIOD_MS);
+}
+
 function watch(task: number): void {
   const cpuAtStart = cpuSeconds();
   let mostFree = 0;
   for (let period = 1; ; period++) {
-    Atomics.wait(running, 0, task, BUSY_PERIOD_MS);
+    pause();
     if (Atomics.load(running, 0) !== task) return;
     checkParent();
     // DuckDB's own limit leaves out long strings and lists, and all that JavaScript holds.

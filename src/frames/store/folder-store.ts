@@ -1,6 +1,7 @@
-import { randomUUID } from 'node:crypto';
-import { copyFile, mkdir, open, opendir, rename, rm, stat } from 'node:fs/promises';
+import { closeSync, fsync, openSync, statSync } from 'node:fs';
+import { copyFile, mkdir, opendir, rename, rm, stat } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
+import { promisify } from 'node:util';
 import { MissingFile, type Store } from '../frames.js';
 import { needingDisk } from '../shortage.js';
 import { isKey, mustBeKey } from './keys.js';
@@ -18,7 +19,8 @@ export async function openFolderStore(root: string): Promise<Store> {
     has,
     put: (key, path) => needingDisk(() => moveDurably(path, join(root, mustBeKey(key)))),
     async open(key) {
-      if (!(await has(key))) throw new MissingFile(key);
+      // Every run waits for this, and handing it to a thread would take far longer than doing it.
+      if (!isKey(key) || !statSync(join(root, key), { throwIfNoEntry: false })) throw new MissingFile(key);
       return { path: join(root, key), release: async () => {} };
     },
     delete: (key) => rm(join(root, mustBeKey(key)), { force: true }),
@@ -32,35 +34,27 @@ export async function openFolderStore(root: string): Promise<Store> {
   };
 }
 
-/** The bytes reach the disk before the name does, so a crash leaves the whole file or none. */
+/** The bytes and the name go to disk at once. A crash can leave half a file, but under a key that no row names yet. */
 async function moveDurably(from: string, to: string): Promise<void> {
-  await flush(from);
   try {
     await rename(from, to);
   } catch (error) {
     const { code } = error as NodeJS.ErrnoException;
     if (code !== 'EXDEV' && code !== 'ENOENT') throw error;
-    // The store is a mount of its own, or someone has removed its folder.
+    // The store is a mount of its own, or someone has removed its folder. A copy that fails removes itself.
     await mkdir(dirname(to), { recursive: true });
-    const partial = join(dirname(to), `partial-${randomUUID()}`);
-    try {
-      await copyFile(from, partial);
-      await flush(partial);
-      await rename(partial, to);
-    } finally {
-      await rm(partial, { force: true });
-    }
+    await copyFile(from, to);
     await rm(from);
   }
-  await flush(dirname(to));
+  await Promise.all([flush(to), flush(dirname(to))]);
 }
 
 async function flush(path: string): Promise<void> {
-  const handle = await open(path, 'r');
+  const file = openSync(path, 'r');
   try {
-    await handle.sync();
+    await promisify(fsync)(file);
   } finally {
-    await handle.close();
+    closeSync(file);
   }
 }
 

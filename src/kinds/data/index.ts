@@ -2,6 +2,7 @@ import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { type InputValue, nameKey } from '../../canvas/node.js';
 import { RunFailure } from '../../frames/frames.js';
+import { makeFolder } from '../../frames/scratch.js';
 import type { Kind, KindServices } from '../kind.js';
 import type { Address } from './address.js';
 import { getDriver } from './driver.js';
@@ -53,6 +54,7 @@ export function dataKind(services: KindServices): Kind {
       for (const [key, parent] of parents) if ('value' in parent) inputs.set(key, parent.value);
       const statement = toStatement(node.code ?? '', address.dialect, inputs);
 
+      await makeFolder(scratch);
       const ticketPath = join(scratch, 'ticket');
       const stop = (): Promise<void> => cancel(address, ticketPath);
       signal.addEventListener('abort', stop);

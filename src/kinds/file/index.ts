@@ -1,6 +1,7 @@
 import { MissingFile, RunFailure } from '../../frames/frames.js';
 import type { importFile } from '../../frames/import/import-file.js';
 import { parseOptions } from '../../frames/import/options.js';
+import { makeFolder } from '../../frames/scratch.js';
 import type { Kind, KindServices } from '../kind.js';
 
 export function fileKind({ db, frames }: KindServices): Kind {
@@ -18,6 +19,7 @@ export function fileKind({ db, frames }: KindServices): Kind {
         throw new RunFailure('EXECUTION', `The store no longer has ${file.name}. Upload it again.`, true);
       });
       try {
+        await makeFolder(scratch);
         const request = { path: bytes.path, name: file.name, options, scratch };
         return await frames.runTask<typeof importFile>('frames/import/import-file.js#importFile', request, signal);
       } finally {

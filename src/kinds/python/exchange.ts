@@ -1,12 +1,13 @@
 import { once } from 'node:events';
 import { createWriteStream } from 'node:fs';
-import { copyFile, link, rm } from 'node:fs/promises';
+import { rm } from 'node:fs/promises';
 import { createServer, type Socket } from 'node:net';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { setTimeout as delay } from 'node:timers/promises';
 import { nameKey } from '../../canvas/node.js';
 import type { Frames } from '../../frames/frames.js';
+import { linkOrCopy } from '../../frames/link.js';
 import { needingDisk } from '../../frames/shortage.js';
 import { withFiles } from '../../frames/store/with-files.js';
 import type { Run } from '../kind.js';
@@ -74,7 +75,7 @@ export async function exchange(supervisor: Supervisor, job: Job): Promise<Outcom
     if (!shared.has(target)) {
       shared.add(target);
       await withFiles(frames.store, [parent.frame], run.signal, ([path = '']) =>
-        link(path, target).catch(() => needingDisk(() => copyFile(path, target))),
+        needingDisk(() => linkOrCopy(path, target)),
       );
     }
     return { path: join(supervisor.inputs.inside, file), types: parent.frame.columns.map((column) => column.type) };

@@ -1,5 +1,4 @@
 import { constants } from 'node:os';
-import { join } from 'node:path';
 import { nameKey } from '../../canvas/node.js';
 import type { Column } from '../../canvas/result.js';
 import { RunFailure } from '../../frames/frames.js';
@@ -73,7 +72,7 @@ export function pythonKind(services: KindServices): Kind {
 
   async function runPython(run: Run): Promise<Product> {
     const { variables: names } = await analyse(run.node.code ?? '');
-    const resultPath = join(run.scratch, 'result.parquet');
+    const resultPath = run.scratch;
     const job = { run, frames, names, resultPath, maxResultBytes: settings.runMemoryMb * 2 ** 20 };
     const outcome = await pool
       .use(run, (supervisor) => exchange(supervisor, job))

@@ -2,6 +2,7 @@ import { nameKey } from '../../canvas/node.js';
 import { quoteText } from '../../frames/quote.js';
 import type { Analysis, Reference } from '../kind.js';
 import type { Source } from './parse.js';
+import { getProjection, type Projection } from './projection.js';
 import { applyEdits, fold, getName } from './tokens.js';
 import { Problem, type TreeNode } from './tree.js';
 import { findUsage, type Usage } from './usage.js';
@@ -14,6 +15,7 @@ export interface Statement {
   readonly inputs: readonly string[];
   /** A PIVOT finds its columns in the data. DuckDB allows no parameter then, so `text` reads inputs as variables. */
   readonly pivots: boolean;
+  readonly projection: Projection | null;
 }
 
 export interface Inspection {
@@ -36,6 +38,7 @@ export function inspect(source: Source, tree: TreeNode): Inspection {
       tables: spellings(usage.tables.map(({ name }) => name)),
       inputs: spellings([...usage.inputs]),
       pivots: source.pivots,
+      projection: usage.volatile ? null : getProjection(source, tree),
     },
   };
 }

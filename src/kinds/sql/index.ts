@@ -1,10 +1,13 @@
-import { join } from 'node:path';
 import { nameKey } from '../../canvas/node.js';
-import { RunFailure } from '../../frames/frames.js';
+import { frameKey, MissingFile, RunFailure, type Store } from '../../frames/frames.js';
 import { withFiles } from '../../frames/store/with-files.js';
-import type { Kind, KindServices } from '../kind.js';
+import type { Kind, KindServices, Run } from '../kind.js';
 import { Parser } from './parser.js';
+import type { Earlier } from './reuse.js';
 import type { runQuery } from './run-task.js';
+
+/** Up to about one row group, reusing columns saves less than it costs. */
+const SMALL_ROWS = 125_000;
 
 export function sqlKind({ frames }: Pick<KindServices, 'frames'>): Kind {
   const parser = new Parser(frames);
@@ -12,7 +15,7 @@ export function sqlKind({ frames }: Pick<KindServices, 'frames'>): Kind {
     analyse: async (node) => (await parser.inspect(node.code ?? '')).analysis,
     rename: (code, from, to) => parser.rename(code, from, to),
 
-    async run({ node, parents, scratch, signal }) {
+    async run({ node, parents, earlier, scratch, signal }) {
       // Confinement rests on these checks, so they are this version's own and not those of a stored analysis.
       const { analysis, statement } = await parser.inspect(node.code ?? '');
       if (!statement) throw new RunFailure('EXECUTION', analysis.problem ?? '');
@@ -29,21 +32,44 @@ export function sqlKind({ frames }: Pick<KindServices, 'frames'>): Kind {
         return { name, value: parent.value };
       });
 
-      const table = await withFiles(frames.store, tables, signal, (paths) =>
-        frames.runTask<typeof runQuery>(
-          'kinds/sql/run-task.js#runQuery',
-          {
-            text: statement.text,
-            pivots: statement.pivots,
-            volatile: analysis.volatile,
-            tables: tables.map(({ name, columns }, index) => ({ name, columns, path: paths[index] as string })),
-            inputs,
-            path: join(scratch, 'result.parquet'),
-          },
-          signal,
-        ),
-      );
-      return { table };
+      const { text, pivots } = statement;
+      const projection = tables.some(({ rowCount }) => rowCount > SMALL_ROWS) ? statement.projection : null;
+      const last = projection && earlier && (await openEarlier(frames.store, earlier, signal));
+      try {
+        return await withFiles(frames.store, tables, signal, (paths) =>
+          frames.runTask<typeof runQuery>(
+            'kinds/sql/run-task.js#runQuery',
+            {
+              text,
+              pivots,
+              projection,
+              volatile: analysis.volatile,
+              tables: tables.map((table, index) => ({ ...table, path: paths[index] as string })),
+              inputs,
+              earlier: last ? last.earlier : null,
+              path: scratch,
+            },
+            signal,
+          ),
+        );
+      } finally {
+        await last?.release();
+      }
     },
   };
+}
+
+/** Null if the file has gone: the run does not need it. */
+async function openEarlier(
+  store: Store,
+  { frame, formulas }: NonNullable<Run['earlier']>,
+  signal: AbortSignal,
+): Promise<{ earlier: Earlier; release(): Promise<void> } | null> {
+  try {
+    const { path, release } = await store.open(frameKey(frame.id), signal);
+    return { earlier: { path, columns: frame.columns, formulas }, release };
+  } catch (error) {
+    if (error instanceof MissingFile) return null;
+    throw error;
+  }
 }

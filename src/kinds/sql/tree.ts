@@ -10,7 +10,9 @@ export interface TreeNode {
   // Queries
   readonly cte_map?: { readonly map?: readonly { readonly key: string; readonly value: TreeNode }[] };
   readonly cte_name?: string;
+  readonly select_list?: readonly TreeNode[];
   readonly from_table?: TreeNode;
+  readonly where_clause?: TreeNode;
   readonly modifiers?: readonly TreeNode[];
   readonly orders?: readonly { readonly expression: TreeNode }[];
   readonly group_expressions?: unknown;
@@ -34,6 +36,9 @@ export interface TreeNode {
   // Expressions
   readonly column_names?: readonly string[];
   readonly relation_name?: string;
+  readonly columns?: unknown;
+  readonly exclude_list?: readonly string[];
+  readonly replace_list?: readonly { readonly key: string }[];
   readonly qualified_exclude_list?: readonly { readonly table?: string }[];
   readonly rename_list?: readonly { readonly key: { readonly table?: string } }[];
   readonly function_name?: string;

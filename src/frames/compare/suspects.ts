@@ -1,0 +1,15 @@
+import type { Frame } from '../frames.js';
+
+/** For each column, by name, a text that is equal for two frames only if the column is, row by row. */
+export function columnProofs({ columns, columnHashes }: Pick<Frame, 'columns' | 'columnHashes'>): Map<string, string> {
+  return new Map(columnHashes?.map((hash, index) => [columns[index]?.name ?? '', `${hash} ${columns[index]?.type}`]));
+}
+
+/**
+ * Those of the named columns that may differ. The same values mostly encode alike, so a column that an edit left alone
+ * is settled without opening a file. One that is listed may still be equal.
+ */
+export function findSuspects(before: Frame, after: Frame, names: readonly string[]): string[] {
+  const [old, now] = [columnProofs(before), columnProofs(after)];
+  return names.filter((name) => !now.has(name) || old.get(name) !== now.get(name));
+}

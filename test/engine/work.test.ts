@@ -1,0 +1,95 @@
+import { copyFileSync } from 'node:fs';
+import pg from 'pg';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { frameKey } from '../../src/frames/frames.js';
+import { Pool } from '../../src/frames/pool/pool.js';
+import { chain, outcomes, reasons, sharedServer } from './setting.js';
+
+const setting = await sharedServer();
+
+/** What an edit costs: the nodes that ran, the tasks of child processes, and the nodes that went through the queue. */
+async function cost(canvas, edit) {
+  await canvas.settled();
+  const [tasks, sent] = [vi.spyOn(Pool.prototype, 'run'), vi.spyOn(pg.Client.prototype, 'query')];
+  onTestFinished(() => vi.restoreAllMocks());
+  const ran = await canvas.ran(edit);
+  const counted = {
+    ran,
+    tasks: tasks.mock.calls.map(([task]) => task.split('#')[1]).filter((name) => name !== 'parseBatch'),
+    queued: sent.mock.calls.flatMap(([query]) => (query.text?.includes('add_jobs') ? query.values[1] : [])),
+  };
+  vi.restoreAllMocks();
+  return counted;
+}
+
+test('a chain takes one task for each node, and goes through the queue once', async () => {
+  const c = await chain(await setting.canvas());
+  for (const [name, parent] of ['cb', 'dc', 'ed']) await c.sql(name, `from ${parent}`);
+  expect(await cost(c, () => c.edit('n', { value: 2 }))).toEqual({
+    ran: [...'abcde'],
+    tasks: Array(5).fill('runQuery'),
+    queued: ['a'],
+  });
+  expect(await cost(c, () => c.edit('n', { value: 1 }))).toEqual({ ran: [], tasks: [], queued: ['a'] });
+});
+
+test('subscribers hear of a wave now and then, not of each of its commits', async () => {
+  const c = await chain(await setting.canvas());
+  for (let i = 0; i < 40; i++) await c.sql(`s${i}`, `from ${i ? `s${i - 1}` : 'b'}`);
+  await c.settled();
+  const [leaving, started] = [new AbortController(), performance.now()];
+  onTestFinished(() => leaving.abort());
+  let pokes = 0;
+  void (async () => {
+    for await (const _ of setting.server.services.sync.pokes.subscribe(c.id, leaving.signal)) pokes++;
+  })();
+  expect(await c.ran(() => c.edit('n', { value: 2 }))).toHaveLength(42);
+  expect(pokes).toBeGreaterThan(0);
+  // The edit and the last result are announced at once. A slow machine only raises the bound.
+  expect(pokes).toBeLessThanOrEqual(5 + (performance.now() - started) / 25);
+});
+
+test('readers of the columns that an edit left alone need no job and no comparison', async () => {
+  const c = await setting.canvas();
+  const code = (n) => `select i as a, i % 7 as b, i + ${n} as c from range(100) t(i)`;
+  await c.sql('wide', code(1));
+  for (const column of 'abc') await c.sql(`sum_${column}`, `select sum(${column})::int as total from wide`);
+  expect(await cost(c, () => c.edit('wide', { code: code(2) }))).toEqual({
+    ran: ['sum_c', 'wide'],
+    tasks: ['runQuery', 'runQuery'],
+    queued: ['wide'],
+  });
+  const [refresh] = await c.refreshes();
+  expect(outcomes(refresh)).toMatchObject({ sum_a: 'VERIFIED', sum_b: 'VERIFIED' });
+  expect(reasons(refresh).sum_c).toBe('`wide` changed in `c`');
+});
+
+test('the memo answers for a parent that has since changed only in columns that the node ignores', async () => {
+  const c = await setting.canvas();
+  const code = (n) => `select i as a, i + ${n} as b from range(100) t(i)`;
+  await c.sql('wide', code(1));
+  await c.sql('reader', 'select sum(a)::int as total from wide');
+  await c.settled();
+  expect(await c.ran(() => c.edit('reader', { code: 'select max(a)::int as total from wide' }))).toEqual(['reader']);
+  expect(await c.ran(() => c.edit('wide', { code: code(2) }))).toEqual(['wide']);
+  expect(await c.ran(() => c.edit('reader', { code: 'select sum(a)::int as total from wide' }))).toEqual([]);
+  expect(await c.rows('reader')).toEqual([{ total: 4950 }]);
+});
+
+test('an edit takes the columns that it leaves alone from the last result, and a refresh takes none', async () => {
+  const c = await setting.canvas();
+  await c.sql('numbers', 'select i from range(130000) t(i)');
+  await c.sql('wide', 'select i + 1 as x, i + 2 as y from numbers');
+  await c.sql('decoy', 'select i + 100 as x, i + 200 as y from numbers');
+  await c.sql('first', 'select min(x)::int as x, min(y)::int as y from wide');
+  await c.settled();
+  const pathOf = async (id) =>
+    (await setting.server.services.frames.store.open(frameKey((await c.node(id)).dataframe.id))).path;
+  copyFileSync(await pathOf('decoy'), await pathOf('wide'));
+
+  await c.ran(() => c.edit('wide', { code: 'select i + 1 as x, i + 3 as y from numbers' }));
+  expect(await c.rows('first')).toEqual([{ x: 100, y: 3 }]);
+  await c.ran(() => c.refresh(['wide']));
+  await c.refresh();
+  expect(await c.rows('first')).toEqual([{ x: 1, y: 3 }]);
+});
