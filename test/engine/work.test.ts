@@ -5,6 +5,13 @@ import { frameKey } from '../../src/frames/frames.js';
 import { Pool } from '../../src/frames/pool/pool.js';
 import { chain, outcomes, reasons, sharedServer } from './setting.js';
 
+/** Lets a test hold the pause between two announcements of progress. */
+const pause = vi.hoisted(() => ({ over: undefined }));
+vi.mock('node:timers/promises', async (original) => {
+  const timers = await original();
+  return { ...timers, setTimeout: (ms, ...rest) => (ms === 30 && pause.over) || timers.setTimeout(ms, ...rest) };
+});
+
 const setting = await sharedServer();
 
 /** What an edit costs: the nodes that ran, the tasks of child processes, and the nodes that went through the queue. */
@@ -33,20 +40,23 @@ test('a chain takes one task for each node, and goes through the queue once', as
   expect(await cost(c, () => c.edit('n', { value: 1 }))).toEqual({ ran: [], tasks: [], queued: ['a'] });
 });
 
-test('subscribers hear of a wave now and then, not of each of its commits', async () => {
+test('subscribers hear of a wave’s start and end at once, and of its progress only after a pause', async () => {
   const c = await chain(await setting.canvas());
-  for (let i = 0; i < 40; i++) await c.sql(`s${i}`, `from ${i ? `s${i - 1}` : 'b'}`);
+  for (let i = 0; i < 10; i++) await c.sql(`s${i}`, `from ${i ? `s${i - 1}` : 'b'}`);
   await c.settled();
-  const [leaving, started] = [new AbortController(), performance.now()];
+  pause.over = new Promise((resolve) => onTestFinished(() => resolve()));
+  const leaving = new AbortController();
   onTestFinished(() => leaving.abort());
-  let pokes = 0;
+  const versions = [];
   void (async () => {
-    for await (const _ of setting.server.services.sync.pokes.subscribe(c.id, leaving.signal)) pokes++;
+    for await (const version of setting.server.services.sync.pokes.subscribe(c.id, leaving.signal))
+      versions.push(version);
   })();
-  expect(await c.ran(() => c.edit('n', { value: 2 }))).toHaveLength(42);
-  expect(pokes).toBeGreaterThan(0);
-  // The edit and the last result are announced at once. A slow machine only raises the bound.
-  expect(pokes).toBeLessThanOrEqual(5 + (performance.now() - started) / 25);
+  await expect.poll(() => versions.length).toBe(1);
+  expect(await c.ran(() => c.edit('n', { value: 2 }))).toHaveLength(12);
+  await expect.poll(() => versions.at(-1) - versions[0]).toBeGreaterThanOrEqual(14);
+  // Besides the version at the start: the edit, the first run, the end, and perhaps the periodic check.
+  expect(versions.length).toBeLessThan(10);
 });
 
 test('readers of the columns that an edit left alone need no job and no comparison', async () => {
