@@ -18,3 +18,6 @@ export class Refusal extends Error {
     this.name = 'Refusal';
   }
 }
+
+export const noSuchCanvas = (id: string): Refusal => new Refusal('NOT_FOUND', `There is no canvas ${id}.`);
+export const noSuchNode = (id: string): Refusal => new Refusal('NOT_FOUND', `There is no node ${id} in this canvas.`);

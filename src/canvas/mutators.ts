@@ -1,6 +1,6 @@
 import type { CheckedMutation, MutatorArguments } from './arguments.js';
 import type { CanvasDocument } from './canvas.js';
-import { Refusal } from './errors.js';
+import { noSuchNode, Refusal } from './errors.js';
 import { LIMITS } from './limits.js';
 import { mergeCode } from './merge.js';
 import { type NodeDocument, type NodeKind, nameKey } from './node.js';
@@ -61,8 +61,6 @@ export function newNode({ id, name, kind, ...fields }: MutatorArguments['createN
   const content = { description: null, code: null, value: null, fileId: null, dataSourceId: null, dependsOn: [] };
   return withFields({ id, name, kind, ...content, options: null, x: 0, y: 0, width: null, height: null }, fields);
 }
-
-const noSuchNode = (id: string): Refusal => new Refusal('NOT_FOUND', `There is no node ${id} in this canvas.`);
 
 async function mustHaveRoom(store: CanvasStore): Promise<void> {
   if (!(await store.isFull())) return;

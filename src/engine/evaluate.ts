@@ -1,10 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { argumentSchemas, mustParse } from '../canvas/arguments.js';
-import { Refusal } from '../canvas/errors.js';
+import { noSuchCanvas, Refusal } from '../canvas/errors.js';
 import type { Json } from '../canvas/json.js';
 import { frameKey } from '../frames/frames.js';
-import { noSuchCanvas } from '../sync/transaction.js';
 import type { Core } from './core.js';
 import type { Evaluation } from './engine.js';
 import { definitionOf, isSettled } from './graph/cell.js';

@@ -37,8 +37,8 @@ export class Memo {
   async recall(tx: CanvasTransaction, cell: Cell, inputs: readonly Input[]): Promise<Memory | null> {
     const where = [tx.canvas.id, cell.id];
     const candidates = new Map([[memoKey(cell, inputs), inputs]]);
-    // Only Python finds out what it reads by running, so only its entries come in more than one shape.
-    if (cell.spec.kind === 'PYTHON') {
+    // Only code that finds out what it reads by running has entries of more than one shape.
+    if (cell.spec.analysis.readsLazily) {
       const shapes = await tx.query<{ shape: string }>(
         'SELECT DISTINCT shape FROM memo WHERE canvas_id = $1 AND node_id = $2 AND definition = $3',
         [...where, definitionOf(cell)],

@@ -1,4 +1,4 @@
-import { Refusal } from '../canvas/errors.js';
+import { noSuchNode } from '../canvas/errors.js';
 import type { Core } from './core.js';
 import type { RefreshRequest } from './engine.js';
 import type { Cell } from './graph/cell.js';
@@ -7,7 +7,7 @@ import { refreshCanvas, refreshNodes } from './graph/refresh.js';
 
 export function mustGetCell(graph: Graph, nodeId: string): Cell {
   const cell = graph.get(nodeId);
-  if (!cell) throw new Refusal('NOT_FOUND', `This canvas has no node ${nodeId}.`);
+  if (!cell) throw noSuchNode(nodeId);
   return cell;
 }
 

@@ -1,8 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { z } from 'zod';
 import { idSchema, mustParse, titleSchema } from '../canvas/arguments.js';
-import { Refusal } from '../canvas/errors.js';
-import { noSuchCanvas } from '../sync/transaction.js';
+import { noSuchCanvas, Refusal } from '../canvas/errors.js';
 import { mustBeWithin } from './bounds.js';
 import { builder } from './builder.js';
 import type { Context } from './context.js';

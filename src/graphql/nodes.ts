@@ -1,5 +1,5 @@
 import { idSchema } from '../canvas/arguments.js';
-import { Refusal } from '../canvas/errors.js';
+import { noSuchNode } from '../canvas/errors.js';
 import type { NodeError } from '../canvas/result.js';
 import { parentsFirst } from '../engine/graph/order.js';
 import { builder } from './builder.js';
@@ -38,7 +38,7 @@ function loadNode({ loaders }: Context, canvasId: string, id: string): Promise<N
 
 export async function mustLoadNode(context: Context, canvasId: string, id: string): Promise<NodeView> {
   const view = await loadNode(context, canvasId, id);
-  if (!view) throw new Refusal('NOT_FOUND', `This canvas has no node ${id}.`);
+  if (!view) throw noSuchNode(id);
   return view;
 }
 

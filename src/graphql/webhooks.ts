@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { z } from 'zod';
 import { idSchema, mustParse } from '../canvas/arguments.js';
-import { Refusal } from '../canvas/errors.js';
+import { noSuchNode, Refusal } from '../canvas/errors.js';
 import type { Webhook } from '../db/generated/client.js';
 import { makeSecret } from '../engine/webhooks/secret.js';
 import { builder } from './builder.js';
@@ -108,7 +108,7 @@ builder.mutationFields((t) => ({
             [canvasId, nodeIds],
           ),
         ]);
-        if (unknown) throw new Refusal('NOT_FOUND', `This canvas has no node ${unknown.id}.`);
+        if (unknown) throw noSuchNode(unknown.id);
         if (others.length >= MOST_WEBHOOKS) throw overLimit(`The limit on webhooks for a canvas is ${MOST_WEBHOOKS}.`);
         tx.write(
           'INSERT INTO webhook (id, canvas_id, url, sealed_secret, events, node_ids) VALUES ($1, $2, $3, $4, $5, $6)',

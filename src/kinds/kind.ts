@@ -26,6 +26,8 @@ export interface Analysis {
   readonly volatile: boolean;
   /** The order of the result's rows is part of the result. */
   readonly ordered: boolean;
+  /** A run may leave some references unread, and says in `touched` which it read. */
+  readonly readsLazily?: boolean;
   /** Why the code cannot run. The engine shows it as an EXECUTION error and starts nothing. */
   readonly problem?: string;
 }

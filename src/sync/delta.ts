@@ -1,8 +1,8 @@
 import type { CanvasDocument } from '../canvas/canvas.js';
+import { noSuchCanvas } from '../canvas/errors.js';
 import { CANVAS_PREFIX, NODE_PREFIX, REJECTION_PREFIX, RESULT_PREFIX } from '../canvas/keys.js';
 import type { Sql } from '../db/database.js';
 import { CHANGED_AT, MARKS_KEPT, type Position } from './marks.js';
-import { noSuchCanvas } from './transaction.js';
 
 /** A key's newest state. */
 export interface Entry {

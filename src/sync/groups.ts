@@ -1,7 +1,6 @@
 import { LRUCache } from 'lru-cache';
-import { Refusal } from '../canvas/errors.js';
+import { noSuchCanvas, Refusal } from '../canvas/errors.js';
 import type { Sql } from '../db/database.js';
-import { noSuchCanvas } from './transaction.js';
 
 interface Owner {
   readonly canvasId: string;

@@ -1,11 +1,11 @@
 import type { Logger } from 'pino';
+import { noSuchCanvas } from '../canvas/errors.js';
 import type { Sql } from '../db/database.js';
 import { coalesce } from './coalesce.js';
 import { notifier } from './listener.js';
 import type { SyncMetrics } from './metrics.js';
 import type { Pokes } from './sync.js';
 import { Topics } from './topics.js';
-import { noSuchCanvas } from './transaction.js';
 
 export const POKE_CHANNEL = 'millpond_poke';
 

@@ -1,5 +1,5 @@
 import type { RefreshMode } from '../canvas/canvas.js';
-import { Refusal } from '../canvas/errors.js';
+import { noSuchCanvas } from '../canvas/errors.js';
 import type { Database, Transaction } from '../db/database.js';
 import { CHANGED_AT, MARKS_KEPT } from './marks.js';
 
@@ -43,8 +43,6 @@ export interface Transactions {
   /** Whether this process has a transaction open or queued for the canvas. */
   isBusy(canvasId: string): boolean;
 }
-
-export const noSuchCanvas = (id: string): Refusal => new Refusal('NOT_FOUND', `There is no canvas ${id}.`);
 
 // A paused process must not keep a canvas locked.
 const BEGIN = "BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL idle_in_transaction_session_timeout = '10s'";

@@ -1,9 +1,8 @@
 import { createReadStream } from 'node:fs';
 import type { Caller } from '../../auth/auth.js';
-import { Refusal } from '../../canvas/errors.js';
+import { noSuchCanvas, Refusal } from '../../canvas/errors.js';
 import type { Database } from '../../db/database.js';
 import type { Frames, Store } from '../../frames/frames.js';
-import { noSuchCanvas } from '../../sync/transaction.js';
 import { readAllNodes } from './new-canvas.js';
 import type { PortableCanvas, Upload } from './portable.js';
 import { knownSources } from './sources.js';

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { createWriteStream } from 'node:fs';
 import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
-import { Refusal } from '../../canvas/errors.js';
+import { noSuchCanvas, Refusal } from '../../canvas/errors.js';
 import { RunFailure } from '../../frames/frames.js';
 import { needingDisk } from '../../frames/shortage.js';
 import type { KindServices } from '../kind.js';
@@ -40,7 +40,7 @@ export async function saveUpload(
     await db.prisma.file.create({ data: { canvasId, id, blob, name } });
   } catch (error) {
     const canvasIsGone = (error as { code?: string }).code === 'P2003';
-    throw canvasIsGone ? new Refusal('NOT_FOUND', `There is no canvas ${canvasId}.`) : error;
+    throw canvasIsGone ? noSuchCanvas(canvasId) : error;
   }
   return id;
 }

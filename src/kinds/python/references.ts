@@ -76,6 +76,7 @@ export async function analysePython(code: string): Promise<PythonAnalysis> {
     references: [...references.values()],
     variables: [...new Set(source.reads.map((read) => read.name))],
     volatile: isVolatile(code, source.root),
+    readsLazily: true,
     ordered: true,
   };
 }
