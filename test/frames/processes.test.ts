@@ -195,7 +195,7 @@ describe.runIf(needs('bwrap'))(
     });
 
     test('and is stopped before it takes the last of the room', () => {
-      const outcome = fill(400);
+      const outcome = fill(800);
       expect(outcome).toMatchObject(failed);
       expect(outcome.leastFree).toBeGreaterThan(1000);
     });
