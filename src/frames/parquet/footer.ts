@@ -71,10 +71,10 @@ export function* readBlocks(file: number, { start, length }: Range): Generator<B
 }
 
 /**
- * Null unless DuckDB wrote the file and each column stands by itself: writers differ in how they note offsets, and a
+ * Null unless `writer` wrote the file and each column stands by itself: writers differ in how they note offsets, and a
  * footer's key-value pairs can change what a column means. Callers then leave the file to DuckDB.
  */
-export function getFooter(path: string): Footer | null {
+export function getFooter(path: string, writer: 'DuckDB' | 'parquet-cpp-arrow' = 'DuckDB'): Footer | null {
   const file = openSync(path, 'r');
   try {
     const end = fstatSync(file).size - 8;
@@ -83,8 +83,8 @@ export function getFooter(path: string): Footer | null {
     const length = tail.readUInt32LE();
     if (!tail.subarray(4).equals(MAGIC) || length > Math.min(end, MOST_FOOTER_BYTES)) return null;
     const metadata = decode(readExactly(file, Buffer.allocUnsafe(length), end - length));
-    const isOurs = getBytes(metadata, FILE.createdBy)?.toString().startsWith('DuckDB');
-    return isOurs && !metadata.has(FILE.keyValues) ? layOut(path, metadata, end - length) : null;
+    const isKnown = getBytes(metadata, FILE.createdBy)?.toString().startsWith(writer);
+    return isKnown && !metadata.has(FILE.keyValues) ? layOut(path, metadata, end - length) : null;
   } catch (error) {
     if (error instanceof MalformedThrift) return null;
     throw error;

@@ -22,6 +22,16 @@ export interface Piece {
   readonly column: StoredColumn;
 }
 
+/** The column `source` of a file, if both are there. */
+export function getPiece(
+  name: string,
+  footer: Footer | null | undefined,
+  source: string | null | undefined,
+): Piece | undefined {
+  const column = typeof source === 'string' ? footer?.columns.get(source) : undefined;
+  return footer && column ? { name, footer, column } : undefined;
+}
+
 /** Only columns whose row groups hold the same rows can stand side by side. */
 export function areAligned(one: Footer, other: Footer): boolean {
   return one.groups.join() === other.groups.join();
@@ -94,12 +104,12 @@ function schemaOf(pieces: readonly Piece[], metadata: Struct): Struct[] {
   ];
 }
 
-export function splice(pieces: readonly Piece[], path: string): void {
-  const [first] = pieces;
-  if (!first || pieces.some(({ footer }) => !areAligned(footer, first.footer))) {
+/** The new file is like `model` in all but its columns. */
+export function splice(pieces: readonly Piece[], path: string, model: Footer): void {
+  if (!pieces.every(({ footer }) => areAligned(footer, model))) {
     throw new Error('A Parquet file can be spliced only from columns with the same row groups.');
   }
-  const { metadata } = first.footer;
+  const { metadata } = model;
   const output = new Output(path);
   try {
     output.write(MAGIC);

@@ -32,6 +32,8 @@ export interface Outcome {
 }
 
 const PRINT_BURST = 2 ** 18;
+/** How much of its memory a run may spend on a second copy of its parents, to find the columns that it left alone. */
+const KEPT_SHARE = 1 / 8;
 
 /** Past each burst the reader rests, so that a flood of output slows the code down and not the server. */
 async function relayPrinted(socket: Socket, run: Run): Promise<void> {
@@ -78,7 +80,10 @@ export async function exchange(supervisor: Supervisor, job: Job): Promise<Outcom
         needingDisk(() => linkOrCopy(path, target)),
       );
     }
-    return { path: join(supervisor.inputs.inside, file), types: parent.frame.columns.map((column) => column.type) };
+    const { columns, columnHashes } = parent.frame;
+    // Columns can be copied only from a file that has been taken apart to hash them.
+    const room = columnHashes ? job.maxResultBytes * KEPT_SHARE : 0;
+    return { path: join(supervisor.inputs.inside, file), types: columns.map((column) => column.type), room };
   }
 
   async function converse(control: Socket): Promise<Outcome['said']> {

@@ -1,9 +1,11 @@
 import { constants } from 'node:os';
 import { nameKey } from '../../canvas/node.js';
 import type { Column } from '../../canvas/result.js';
-import { RunFailure } from '../../frames/frames.js';
+import { RunFailure, type Table } from '../../frames/frames.js';
 import { memoryFailure } from '../../frames/shortage.js';
+import { withFiles } from '../../frames/store/with-files.js';
 import type { Kind, KindServices, Product, Run } from '../kind.js';
+import type { assemble } from './assemble.js';
 import { exchange, type Outcome } from './exchange.js';
 import { Pool } from './pool.js';
 import type { Result } from './protocol.js';
@@ -70,6 +72,26 @@ export function pythonKind(services: KindServices): Kind {
     }
   }
 
+  function joinParts(run: Run, parts: NonNullable<Result['parts']>): Promise<Table> {
+    const keys = [...new Set(parts.flatMap(({ parent }) => (parent === null ? [] : nameKey(parent))))];
+    const given = keys.map((key) => {
+      const parent = run.parents.get(key);
+      if (!parent || !('frame' in parent)) throw new RunFailure('EXECUTION', `No parent named "${key}" has a table.`);
+      return parent.frame;
+    });
+    const columns = parts.map(({ name, parent }) => ({
+      name,
+      parent: parent === null ? null : keys.indexOf(nameKey(parent)),
+    }));
+    return withFiles(frames.store, given, run.signal, (parentPaths) =>
+      frames.runTask<typeof assemble>(
+        'kinds/python/assemble.js#assemble',
+        { path: run.scratch, parentPaths, columns },
+        run.signal,
+      ),
+    );
+  }
+
   async function runPython(run: Run): Promise<Product> {
     const { variables: names } = await analyse(run.node.code ?? '');
     const resultPath = run.scratch;
@@ -80,7 +102,8 @@ export function pythonKind(services: KindServices): Kind {
     const { said, ending, asked } = outcome;
     if (!said || 'failure' in said || ending.overrun) throw toFailure(outcome, run, settings.runMemoryMb);
 
-    const table = await frames.describe(resultPath, run.signal);
+    const { parts } = said.result;
+    const table = await (parts ? joinParts(run, parts) : frames.describe(resultPath, run.signal));
     if (table.columns.some(({ name, type }) => `${name}${type}`.includes('\0'))) {
       throw new RunFailure('EXECUTION', "A column's or a field's name cannot hold the NUL character.");
     }

@@ -6,6 +6,8 @@ const text = z.string().max(20_000);
 const result = z.object({
   /** For each column: the type that the file says, one that it cannot say, or that of a parent's column. */
   types: z.array(z.union([z.null(), z.enum(['INTERVAL', 'HUGEINT']), z.object({ parent: text, column: text })])),
+  /** Set when the file lacks some columns: for each of the result's, the parent that has it unchanged, or null. */
+  parts: z.array(z.object({ name: text, parent: text.nullable() })).nullable(),
   notices: z.array(text).max(20),
   /** The variables that builtins stood in for, whether or not the code got to them. */
   builtins: z.array(text),

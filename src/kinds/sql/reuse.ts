@@ -6,7 +6,7 @@ import type { DuckDBConnection } from '@duckdb/node-api';
 import type { Column } from '../../canvas/result.js';
 import type { Table } from '../../frames/frames.js';
 import { type Footer, getFooter } from '../../frames/parquet/footer.js';
-import { areAligned, type Piece, splice } from '../../frames/parquet/splice.js';
+import { areAligned, getPiece, type Piece, splice } from '../../frames/parquet/splice.js';
 import { type Bindings, nested, writeTable } from '../../frames/tables.js';
 import { nameFields } from '../../frames/types.js';
 import type { Formulas } from '../kind.js';
@@ -63,11 +63,6 @@ function hasUsualGroups({ groups }: Footer): boolean {
   );
 }
 
-function getPiece(name: string, footer: Footer | null, source: string | null | undefined): Piece | undefined {
-  const column = typeof source === 'string' ? footer?.columns.get(source) : undefined;
-  return footer && column ? { name, footer, column } : undefined;
-}
-
 /** For each column, where it is already stored. All have the same row groups. */
 function findStored({ columns, lineage, parentPath, earlier }: Plan): (Piece | undefined)[] {
   const made = new Map(earlier?.formulas.map((formula, index) => [formula, earlier.columns[index]?.name]));
@@ -97,7 +92,7 @@ export async function writeReusing(connection: DuckDBConnection, plan: Plan, pat
   }
   const pieces = columns.map(({ name }, index) => stored[index] ?? getPiece(name, computed, name));
   if (!pieces.every((piece) => piece !== undefined)) return null;
-  splice(pieces, path);
+  splice(pieces, path, layout);
   return {
     path,
     columns: columns.map(({ name, type }) => ({ name, type: nameFields(type) })),

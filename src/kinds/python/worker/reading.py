@@ -25,6 +25,13 @@ DAY = 86_400_000_000
 MAX_LOOSE_COLUMNS = 50
 
 
+class Whole(NamedTuple):
+    """A column that the server could copy from its file, with the number of rows in each row group."""
+
+    values: pa.ChunkedArray
+    groups: tuple[int, ...]
+
+
 class Origin(NamedTuple):
     """A parent's column, whose type may have had to change for pandas."""
 
@@ -34,6 +41,7 @@ class Origin(NamedTuple):
     stored: pa.ChunkedArray
     # What the code was given. None means Python objects, which it may have changed in place since.
     shown: pa.ChunkedArray | None
+    whole: Whole | None
 
 
 def parse_interval(text: str) -> tuple[int, int, int]:
@@ -101,9 +109,13 @@ def to_series(column: pa.ChunkedArray) -> pd.Series:
 
 
 def read_frame(
-    source: str | BinaryIO, parent: str, types: list[str], threads: bool = True
+    source: str | BinaryIO, parent: str, types: list[str], room: int = 0, threads: bool = True
 ) -> tuple[pd.DataFrame, list[Origin]]:
-    table = pq.ParquetFile(source, pre_buffer=False).read(use_threads=threads)
+    """A table of several row groups and up to `room` bytes is also kept as it was read, to see what the code changes."""
+    file = pq.ParquetFile(source, pre_buffer=False)
+    table = file.read(use_threads=threads)
+    groups = tuple(file.metadata.row_group(index).num_rows for index in range(file.num_row_groups))
+    is_kept = len(groups) > 1 and table.get_total_buffer_size() <= room
     columns: dict[str, pd.Series] = {}
     origins: list[Origin] = []
     for name, stored, type_name in zip(table.column_names, table.columns, types, strict=True):
@@ -113,7 +125,8 @@ def read_frame(
         except (ValueError, OverflowError):  # Python has no object for a value such as the year 10000 in a list.
             series, shown = stored.to_pandas(types_mapper=pd.ArrowDtype), stored
         columns[name] = series
+        whole = Whole(stored, groups) if is_kept else None
         if type_name in PLAIN:
             stored = shown = pa.chunked_array([], stored.type)
-        origins.append(Origin(parent, name, type_name, stored, shown))
+        origins.append(Origin(parent, name, type_name, stored, shown, whole))
     return pd.DataFrame(columns, copy=len(columns) > MAX_LOOSE_COLUMNS), origins

@@ -58,13 +58,16 @@ class Parents(dict):
         # Names that a node could take, and whose use goes unseen because a builtin answers.
         self.unwatched = [name for name in names if name in self]
 
+    def kept(self) -> int:
+        return sum(origin.whole.values.get_total_buffer_size() for origin in self.origins if origin.whole)
+
     def load(self, name: str) -> object:
         with self.lock:
             if name.lower() not in self.loaded:
                 answer = self.ask({"want": name})
                 value = answer.get("value", ABSENT)
                 if "path" in answer:
-                    value, origins = read_frame(answer["path"], name, answer["types"])
+                    value, origins = read_frame(answer["path"], name, answer["types"], answer["room"] - self.kept())
                     self.origins += origins
                 self.loaded[name.lower()] = value
             return self.loaded[name.lower()]

@@ -1,6 +1,7 @@
 """From a result's columns to Parquet. Values that came from a parent go back in the type that they had there."""
 
 import decimal
+import itertools
 import uuid
 from typing import BinaryIO
 
@@ -11,6 +12,7 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from failures import BadResult
+from passing import find_passed
 from reading import DAY, PLAIN, STORED_NAN, Origin, to_objects
 
 # DuckDB's own size, which keeps a page deep in the result cheap to read.
@@ -158,33 +160,44 @@ def repeats(column: pa.ChunkedArray) -> bool:
     return pc.count_distinct(column[:SAMPLE]).as_py() < SAMPLE // 2
 
 
-def write_parquet(table: pa.Table, sink: BinaryIO) -> None:
+def write_parquet(table: pa.Table, sink: BinaryIO, groups: tuple[int, ...] | None) -> None:
     """Dictionaries of values that do not repeat, and the ranges of strings, take long to make and seldom help."""
-    pq.write_table(
-        table,
+    with pq.ParquetWriter(
         sink,
-        row_group_size=ROW_GROUP,
+        table.schema,
         write_batch_size=16_384,
         use_dictionary=[name for name, column in zip(table.column_names, table.columns) if repeats(column)],
         write_statistics=[field.name for field in table.schema if pa.types.is_primitive(field.type)],
         store_schema=False,
-    )
+    ) as writer:
+        if groups is None:
+            writer.write_table(table, row_group_size=ROW_GROUP)
+            return
+        for start, rows in zip(itertools.accumulate(groups, initial=0), groups):
+            writer.write_table(table.slice(start, rows), row_group_size=rows)
 
 
 def write_columns(columns: dict[str, pd.Series], origins: list[Origin], sink: BinaryIO) -> dict:
     notices: list[str] = []
     arrays: list[Column] = []
-    types: list[object] = []
+    kinds: list[object] = []
     for name, series in columns.items():
         try:
             array, kind = convert(name, series, origins, notices)
         except (*NOT_CONVERTIBLE, UnicodeError) as error:
             raise BadResult(f'Column "{name}" ({series.dtype}) cannot be stored: {error}') from None
         arrays.append(array)
-        types.append({"parent": kind.parent, "column": kind.name} if isinstance(kind, Origin) else kind)
+        kinds.append(kind)
     table = pa.Table.from_arrays(arrays, list(columns))
+    passed = find_passed(table, kinds, origins)
+    groups = next((origin.whole.groups for origin in passed if origin), None)
     try:
-        write_parquet(table, sink)
+        write_parquet(table.select([index for index, origin in enumerate(passed) if not origin]), sink, groups)
     except pa.ArrowNotImplementedError as error:
         raise BadResult(f"The result cannot be stored: {error}") from None
-    return {"types": types, "notices": notices[:20]}
+    parts = [{"name": name, "parent": origin and origin.parent} for name, origin in zip(columns, passed)]
+    return {
+        "types": [{"parent": kind.parent, "column": kind.name} if isinstance(kind, Origin) else kind for kind in kinds],
+        "parts": parts if groups else None,
+        "notices": notices[:20],
+    }
