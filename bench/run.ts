@@ -12,6 +12,7 @@ import { hotCanvas, manyCanvases } from './cases/throughput.js';
 import type { Measure } from './harness/measure.js';
 import { printJson, printMarkdown, printText, type Results } from './harness/report.js';
 import { Rig, type RigOptions } from './harness/rig.js';
+import { watchSteal } from './harness/steal.js';
 
 type Cases = Record<string, (rig: Rig) => Promise<Measure[]>>;
 
@@ -61,6 +62,7 @@ const interrupted = stopRequested().then(() => {
 for (const [name, run] of Object.entries(ALL).filter(([name]) => chosen.includes(name))) {
   if (stopped) break;
   const started = performance.now();
+  const stolen = watchSteal();
   const rig = new Rig(name, options);
   console.error(`${name} ...`);
   try {
@@ -74,7 +76,10 @@ for (const [name, run] of Object.entries(ALL).filter(([name]) => chosen.includes
   } finally {
     await rig.close();
   }
-  console.error(`${name} took ${Math.round((performance.now() - started) / 1000)} s`);
+  const seconds = Math.round((performance.now() - started) / 1000);
+  console.error(
+    `${name} took ${seconds} s, and the host withheld ${Math.round(stolen() * 100)}% of the processors' time`,
+  );
 }
 
 const print = options.json ? printJson : options.markdown ? printMarkdown : printText;
