@@ -54,15 +54,22 @@ export async function editSession(rig: Rig): Promise<Measure[]> {
   const tables = new Tables(rig);
   const flights = await tables.flights(rig.size(ALL_FLIGHTS, 200_000));
 
+  /** For each edit, the nodes that Millpond ran. */
+  const needed = new Map<Edit, string[]>();
+
   /** A new canvas each round, so that the memo holds only what this session has computed. */
   async function openOurs(): Promise<Notebook> {
     const { canvas } = await runFlights(millpond, flights);
     return {
-      edit: ({ name, code, editClass }) =>
-        timed(async () => {
-          const runs = await canvas.settle([update(name, { code })]);
-          assert.equal(runs === 0, editClass === 'undo', `An edit to ${name} (${editClass}) made ${runs} runs.`);
-        }),
+      async edit(edit) {
+        const { name, code, editClass } = edit;
+        const before = NODE_NAMES.map((id) => canvas.runCount(id));
+        const ms = await timed(() => canvas.settle([update(name, { code })]));
+        const ran = NODE_NAMES.filter((id, index) => canvas.runCount(id) !== before[index]);
+        assert.equal(ran.length === 0, editClass === 'undo', `An edit to ${name} (${editClass}) ran [${ran}].`);
+        needed.set(edit, ran);
+        return ms;
+      },
       results: () => tables.ofNodes(canvas, NODE_NAMES),
     };
   }
@@ -79,27 +86,58 @@ export async function editSession(rig: Rig): Promise<Measure[]> {
     };
   }
 
+  /** Is told which queries each edit needs. It compares, flushes and commits nothing, and an undo takes it no time. */
+  async function openBare(): Promise<Notebook> {
+    const codes = new Map(FLIGHTS_CANVAS.map(({ name, code }) => [name, code]));
+    const known: Record<string, string> = {};
+    async function run(names: string[]): Promise<number> {
+      const folder = rig.folder();
+      const queries = names.map((name) => ({ name, code: codes.get(name) as string }));
+      const ms = await tables.duckdb.call('runMore', flights, queries, folder);
+      Object.assign(known, await tables.ofFiles(folder, names));
+      return ms;
+    }
+    await run(NODE_NAMES);
+    return {
+      async edit(edit) {
+        codes.set(edit.name, edit.code);
+        if (edit.editClass !== 'undo') return run(needed.get(edit) as string[]);
+        await run(NODE_NAMES);
+        return 0;
+      },
+      results: async () => ({ ...known }),
+    };
+  }
+
+  const bare: Step[][] = [];
   const { ours, theirs } = await rig.rounds(
     3,
     { ours: async (round) => play(await openOurs(), round), theirs: async (round) => play(await openMarimo(), round) },
-    ({ ours, theirs }) => {
-      for (const [index, step] of ours.entries()) assert.deepEqual(step.results, theirs[index]?.results);
+    async ({ ours, theirs }) => {
+      const results = (steps: Step[]): unknown => steps.map((step) => step.results);
+      assert.deepEqual(results(ours), results(theirs));
+      // It goes last, since it must be told what Millpond ran.
+      const isWarmUp = ours.length === WARM_UP_EDITS;
+      const steps = await play(await openBare(), isWarmUp ? 0 : 1);
+      assert.deepEqual(results(ours), results(steps));
+      if (!isWarmUp) bare.push(steps);
     },
   );
 
-  function measure(what: string, classes: readonly EditClass[]): Measure {
+  function measure(what: string, classes: readonly EditClass[], against = 'marimo', reference = theirs): Measure {
     const counts = ({ editClass }: { editClass: EditClass }): boolean => classes.includes(editClass);
     const total = (steps: Step[]): number => steps.filter(counts).reduce((sum, { ms }) => sum + ms, 0);
     return {
       what: `${FLIGHTS_EDITS.filter(counts).length} edits: ${what}`,
       unit: 'ms',
       ours: ours.map(total),
-      against: 'marimo',
-      reference: theirs.map(total),
+      against,
+      reference: reference.map(total),
     };
   }
   return [
     { ...measure('all', EDIT_CLASSES), target: atMost(1 / 4) },
     ...EDIT_CLASSES.map((editClass) => measure(editClass, [editClass])),
+    measure('all', EDIT_CLASSES, 'bare DuckDB, told what to run', bare),
   ];
 }

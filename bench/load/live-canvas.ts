@@ -36,6 +36,10 @@ export class LiveCanvas {
     return this.runs() - before;
   }
 
+  runCount(nodeId: string): number {
+    return this.results.get(nodeId)?.runCount ?? 0;
+  }
+
   dataframeId(nodeId: string): string {
     const id = this.results.get(nodeId)?.dataframe?.id;
     if (!id) throw new Error(`${nodeId} has no dataframe.`);

@@ -28,7 +28,7 @@ async function runGraph(instance: DuckDBInstance, queries: readonly Query[], fol
     else await new Promise<void>((resolve) => waiting.push(resolve));
     const connection = await instance.connect();
     const file = quote(join(folder, `${name}.parquet`));
-    await connection.run(`COPY (${code}) TO ${file}; CREATE VIEW ${name} AS FROM ${file}`);
+    await connection.run(`COPY (${code}) TO ${file}; CREATE OR REPLACE VIEW ${name} AS FROM ${file}`);
     connection.closeSync();
     const next = waiting.shift();
     if (next) next();
@@ -46,7 +46,19 @@ async function runGraph(instance: DuckDBInstance, queries: readonly Query[], fol
   await Promise.all(written.values());
 }
 
+let session: DuckDBInstance | undefined;
+
 const duckdb = {
+  /** Like `runGraph`, on an instance that stays, so that a query can read what an earlier call wrote. */
+  async runMore(flights: string, queries: readonly Query[], folder: string): Promise<number> {
+    session ??= await DuckDBInstance.create();
+    const instance = session;
+    const connection = await instance.connect();
+    await connection.run(`CREATE OR REPLACE VIEW flights AS FROM ${quote(flights)}`);
+    connection.closeSync();
+    return timed(() => runGraph(instance, queries, folder));
+  },
+
   /** Writes each query's result to NAME.parquet in `folder`, on a new instance. Gives the time taken. */
   async runGraph(flights: string, queries: readonly Query[], folder: string): Promise<number> {
     const instance = await DuckDBInstance.create();
