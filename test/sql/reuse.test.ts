@@ -1,9 +1,9 @@
-import { copyFileSync, truncateSync } from 'node:fs';
+import { copyFileSync, mkdirSync, rmSync, truncateSync } from 'node:fs';
 import { join } from 'node:path';
 import { DuckDBInstance } from '@duckdb/node-api';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { frameKey } from '../../src/frames/frames.js';
+import { frameKey, RunFailure } from '../../src/frames/frames.js';
 import { quotePath, quoteText } from '../../src/frames/quote.js';
 import { fileWorkbench } from '../frames/workbench.js';
 import { createTestFolder } from '../support/folder.js';
@@ -116,6 +116,16 @@ describe('after an edit, only the columns that it can change are computed', () =
     const earlier = await produce(first, { p, k: 2 });
     await spoil(earlier.frame);
     expect(await contents(await run(first, { p, k: 3 }, { earlier }))).toEqual(await plainly(first, { p, k: 3 }));
+  });
+
+  test('a last result that cannot be read is not blamed on the query', async () => {
+    const earlier = await produce(first, { p, k: 2 });
+    const path = await pathOf(earlier.frame);
+    rmSync(path);
+    mkdirSync(path);
+    const error = await run(first, { p, k: 3 }, { earlier }).catch((thrown) => thrown);
+    expect(error.message).toContain('EISDIR');
+    expect(error).not.toBeInstanceOf(RunFailure);
   });
 
   test('an error in the new expression points at its line', async () => {

@@ -61,7 +61,8 @@ export async function runQuery(query: Query, context: TaskContext): Promise<Writ
     const text = await withParents(connection, query);
     const write = query.pivots ? writePivot : writeQuery;
     const { table, formulas } = await write(connection, { ...query, text }).catch((error: Error) => {
-      if (error instanceof RunFailure || isShortage(error)) throw error;
+      // A failed system call is the server's trouble, not the query's, and its message shows the server's paths.
+      if (error instanceof RunFailure || isShortage(error) || 'syscall' in error) throw error;
       const message = error.message
         .replace(/^Failed to [\w ]+: (?=[\w ]+ Error: )/, '')
         .replace(/\s+Please try installing and loading the [\s\S]*/, ' A SQL node cannot load extensions.');
