@@ -51,7 +51,7 @@ async function differInOrder(connection: DuckDBConnection, { before, after, colu
 
 /** The names of the columns whose sums of hashes differ. A sum does not depend on order. */
 async function differInSums(connection: DuckDBConnection, { before, after, columns }: Pair): Promise<string[]> {
-  // DuckDB adds signed numbers several times as fast.
+  // DuckDB would widen each unsigned hash to 128 bits before adding it.
   const sums = columns.map((column) => `sum((hash(${keysOf(column).join(', ')}) >> 1)::BIGINT)`).join(', ');
   const query = [before, after].map((path) => `SELECT ${sums} FROM ${scanFile(path)}`).join(' UNION ALL ');
   const [one = [], other = []] = (await connection.runAndReadAll(query)).getRows();

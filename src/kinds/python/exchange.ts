@@ -19,7 +19,6 @@ export interface Job {
   readonly frames: Frames;
   /** The variables that may stand for nodes, as the code spells them. */
   readonly names: readonly string[];
-  readonly resultPath: string;
   readonly maxResultBytes: number;
 }
 
@@ -48,7 +47,7 @@ async function relayPrinted(socket: Socket, run: Run): Promise<void> {
 }
 
 /** Resolves to whether the result was small enough to keep. */
-async function receiveResult(socket: Socket, { resultPath, maxResultBytes }: Job): Promise<boolean> {
+async function receiveResult(socket: Socket, { run, maxResultBytes }: Job): Promise<boolean> {
   let bytes = 0;
   async function* bounded(): AsyncGenerator<Buffer> {
     for await (const chunk of socket) {
@@ -57,7 +56,7 @@ async function receiveResult(socket: Socket, { resultPath, maxResultBytes }: Job
       yield chunk;
     }
   }
-  await needingDisk(() => pipeline(bounded, createWriteStream(resultPath, { highWaterMark: 2 ** 22 })));
+  await needingDisk(() => pipeline(bounded, createWriteStream(run.scratch, { highWaterMark: 2 ** 22 })));
   return bytes <= maxResultBytes;
 }
 

@@ -94,8 +94,7 @@ export function pythonKind(services: KindServices): Kind {
 
   async function runPython(run: Run): Promise<Product> {
     const { variables: names } = await analyse(run.node.code ?? '');
-    const resultPath = run.scratch;
-    const job = { run, frames, names, resultPath, maxResultBytes: settings.runMemoryMb * 2 ** 20 };
+    const job = { run, frames, names, maxResultBytes: settings.runMemoryMb * 2 ** 20 };
     const outcome = await pool
       .use(run, (supervisor) => exchange(supervisor, job))
       .finally(() => run.signal.throwIfAborted());
@@ -103,7 +102,7 @@ export function pythonKind(services: KindServices): Kind {
     if (!said || 'failure' in said || ending.overrun) throw toFailure(outcome, run, settings.runMemoryMb);
 
     const { parts } = said.result;
-    const table = await (parts ? joinParts(run, parts) : frames.describe(resultPath, run.signal));
+    const table = await (parts ? joinParts(run, parts) : frames.describe(run.scratch, run.signal));
     if (table.columns.some(({ name, type }) => `${name}${type}`.includes('\0'))) {
       throw new RunFailure('EXECUTION', "A column's or a field's name cannot hold the NUL character.");
     }
