@@ -38,7 +38,7 @@ const SCALE_CASES: Cases = {
 const ALL = { ...CASES, ...SCALE_CASES };
 
 const options = new Command('npm run bench --')
-  .description('Measures Millpond beside its comparisons. docs/performance.md gives the method.')
+  .description('Measures Millpond beside its comparisons. docs/internals/performance.md gives the method.')
   .addOption(new Option('--only <case...>', 'run only these').choices(Object.keys(ALL)))
   .addOption(new Option('--scale', 'compare the usual sizes with ten times as much').conflicts('only'))
   .option('--quick', 'small sizes and one round, to see that everything works')

@@ -1,5 +1,5 @@
 import type { Logger } from 'pino';
-import { Refusal } from '../canvas/errors.js';
+import { noSuchCanvas, type Refusal } from '../canvas/errors.js';
 import type { Database } from '../db/database.js';
 import type { Caller } from './auth.js';
 import { unauthenticated } from './tokens.js';
@@ -26,9 +26,6 @@ const LOST = `
     LEFT JOIN member m ON m.canvas_id = w.canvas_id AND m.user_id = w.user_id
     LEFT JOIN api_key k ON k.id = w.key_id
   ) checked WHERE revoked OR role IS NULL`;
-
-export const noSuchCanvas = (): Refusal =>
-  new Refusal('NOT_FOUND', 'There is no such canvas, or you are not a member of it.');
 
 export const expired = (isKey: boolean): Refusal => unauthenticated(`The ${isKey ? 'API key' : 'token'} has expired.`);
 

@@ -1,9 +1,9 @@
 import { LRUCache } from 'lru-cache';
 import type { Logger } from 'pino';
 import { ROLES, type Role } from '../canvas/canvas.js';
-import { Refusal } from '../canvas/errors.js';
+import { noSuchCanvas, Refusal } from '../canvas/errors.js';
 import type { Database } from '../db/database.js';
-import { AccessWatch, expired, noSuchCanvas } from './access-watch.js';
+import { AccessWatch, expired } from './access-watch.js';
 import { isApiKey, verifyApiKey } from './api-keys.js';
 import type { Auth, Caller } from './auth.js';
 import { type AuthSettings, createTokens, unauthenticated } from './tokens.js';

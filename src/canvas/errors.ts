@@ -19,5 +19,7 @@ export class Refusal extends Error {
   }
 }
 
-export const noSuchCanvas = (id: string): Refusal => new Refusal('NOT_FOUND', `There is no canvas ${id}.`);
+/** One answer for both causes, so that a stranger cannot tell which canvases exist. */
+export const noSuchCanvas = (): Refusal =>
+  new Refusal('NOT_FOUND', 'There is no such canvas, or you are not a member of it.');
 export const noSuchNode = (id: string): Refusal => new Refusal('NOT_FOUND', `There is no node ${id} in this canvas.`);

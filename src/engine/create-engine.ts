@@ -1,62 +1,62 @@
 import { Gauge } from 'prom-client';
 import { Refusal } from '../canvas/errors.js';
 import { MissingFile } from '../frames/frames.js';
-import { collect } from './collect.js';
-import type { Core } from './core.js';
+import type { EngineDependencies } from './dependencies.js';
 import type { Engine } from './engine.js';
-import { evaluate } from './evaluate.js';
 import { cancel, expire } from './graph/refresh.js';
-import { Graphs } from './graphs.js';
-import { editHooks } from './hooks.js';
-import { loseFrame } from './lost.js';
-import { Memo } from './memo.js';
-import type { EngineParts } from './parts.js';
-import { queueDepth } from './queue.js';
-import { recover } from './recover.js';
-import { startRefresh, untilFinished } from './refreshes.js';
+import { getCell } from './keeping/cell-rows.js';
+import { collect } from './keeping/collect.js';
+import { GraphStore } from './keeping/graph-store.js';
+import { loseFrame } from './keeping/lost-frame.js';
+import { Memo } from './keeping/memo.js';
 import { repeat } from './repeat.js';
-import { getCell } from './rows.js';
-import { fireSchedules } from './schedules.js';
-import { createWatches } from './watches.js';
-import { startWorker } from './worker.js';
+import { editHooks } from './requests/edit-hooks.js';
+import { startRefresh, untilFinished } from './requests/refreshes.js';
+import { fireSchedules } from './requests/schedules.js';
+import { createWatches } from './requests/watches.js';
+import { queueDepth } from './running/queue.js';
+import { recover } from './running/recover.js';
+import { startWorker } from './running/worker.js';
+import type { Runtime } from './runtime.js';
+import { evaluate } from './viewers/evaluate.js';
 
 const RECOVER_MS = 1500;
 const SCHEDULE_MS = 1000;
 const COLLECT_MS = 600_000;
 
-export function createEngine(parts: EngineParts): Engine {
-  const { db, log, settings } = parts;
+export function createEngine(dependencies: EngineDependencies): Engine {
+  const { db, log, settings } = dependencies;
   const memo = new Memo(settings.memoBudgetMb);
-  const graphs = new Graphs(parts, memo);
-  const core: Core = { ...parts, graphs, memo };
-  const watches = createWatches(core);
+  const graphs = new GraphStore(dependencies, memo);
+  const runtime: Runtime = { ...dependencies, graphs, memo };
+  const watches = createWatches(runtime);
 
   new Gauge({
     name: 'millpond_queue_depth',
     help: 'Jobs that wait for a worker, on all servers.',
-    registers: [parts.metrics],
+    registers: [dependencies.metrics],
     async collect() {
       this.set(await queueDepth(db).catch(() => Number.NaN));
     },
   });
 
-  const stops = [watches.close, repeat(log, 'fire schedules', SCHEDULE_MS, () => fireSchedules(core))];
-  if (parts.worker) {
+  const stops = [watches.close, repeat(log, 'fire schedules', SCHEDULE_MS, () => fireSchedules(runtime))];
+  if (dependencies.worker) {
     stops.push(
-      startWorker(core),
-      repeat(log, 'recover abandoned work', Math.min(RECOVER_MS, settings.leaseMs / 2), () => recover(core)),
-      repeat(log, 'collect unused files', COLLECT_MS, () => collect(core, Date.now())),
+      startWorker(runtime),
+      repeat(log, 'recover abandoned work', Math.min(RECOVER_MS, settings.leaseMs / 2), () => recover(runtime)),
+      repeat(log, 'collect unused files', COLLECT_MS, () => collect(runtime, Date.now())),
     );
   }
 
   return {
-    hooks: editHooks(parts, graphs),
-    refresh: (canvasId, request) => startRefresh(core, canvasId, request),
-    finished: (canvasId, refreshId, signal) => untilFinished(core, canvasId, refreshId, signal),
+    hooks: editHooks(dependencies, graphs),
+    refresh: (canvasId, request) => startRefresh(runtime, canvasId, request),
+    finished: (canvasId, refreshId, signal) => untilFinished(runtime, canvasId, refreshId, signal),
     cancel: (canvasId, refreshId) => graphs.transact(canvasId, (pass) => cancel(pass, refreshId)),
-    evaluate: (canvasId, nodeId, inputs, signal) => evaluate(core, canvasId, nodeId, inputs, signal),
+    evaluate: (canvasId, nodeId, inputs, signal) => evaluate(runtime, canvasId, nodeId, inputs, signal),
     watch: watches.watch,
-    collect: (now) => collect(core, now),
+    collect: (now) => collect(runtime, now),
 
     getFrame: async (canvasId, nodeId) => (await getCell(db, canvasId, nodeId))?.value?.frame ?? null,
 

@@ -5,16 +5,10 @@ import type { Role } from '../canvas/canvas.js';
 import type { Database } from '../db/database.js';
 import type { Engine } from '../engine/engine.js';
 import type { Frames } from '../frames/frames.js';
+import type { ModelSettings } from '../integrations/drafting/completion.js';
 import type { KindServices } from '../kinds/kind.js';
 import type { Sync } from '../sync/sync.js';
 import type { Loaders } from './loaders.js';
-
-export interface ModelSettings {
-  /** The base of an OpenAI-compatible API, such as `http://localhost:8080/v1`. */
-  readonly url: string;
-  readonly name: string;
-  readonly apiKey: string | undefined;
-}
 
 /** The parts of one running server. */
 export interface Services {

@@ -3,7 +3,7 @@ import type { NodeDocument } from '../canvas/node.js';
 import type { NodeResult } from '../canvas/result.js';
 import type { Database } from '../db/database.js';
 import type { Frame } from '../frames/frames.js';
-import type { CanvasView, NodeView } from './refs.js';
+import type { CanvasView, NodeView } from './views.js';
 
 /** A canvas's id, and the id of something in it. */
 type Key = readonly [canvasId: string, id: string];

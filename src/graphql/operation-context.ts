@@ -2,9 +2,9 @@ import type { Caller } from '../auth/auth.js';
 import type { Role } from '../canvas/canvas.js';
 import { Refusal } from '../canvas/errors.js';
 import type { Context, Services } from './context.js';
+import type { CostMeter } from './guards/cost-meter.js';
+import type { OpenStream, Streams } from './guards/streams.js';
 import { createLoaders, type Loaders } from './loaders.js';
-import type { Meter } from './meter.js';
-import type { OpenStream, Streams } from './streams.js';
 
 /** What a transport knows of one request. */
 export interface Visit {
@@ -15,7 +15,7 @@ export interface Visit {
 
 export class OperationContext implements Context {
   /** Set before each execution, of which a subscription has one for each event. */
-  meter!: Meter;
+  meter!: CostMeter;
   private current: Loaders | undefined;
 
   constructor(

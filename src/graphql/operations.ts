@@ -10,12 +10,12 @@ import {
   visit as walk,
 } from 'graphql';
 import type { Services } from './context.js';
-import { Documents } from './documents.js';
 import { presentError } from './errors.js';
-import { instrument } from './instrument.js';
-import { Meter } from './meter.js';
+import { CostMeter } from './guards/cost-meter.js';
+import { DocumentCache } from './guards/document-cache.js';
+import type { Streams } from './guards/streams.js';
+import { wrapResolvers } from './guards/wrap-resolvers.js';
 import { OperationContext, type Visit } from './operation-context.js';
-import type { Streams } from './streams.js';
 
 type Request = Pick<ExecutionArgs, 'document' | 'operationName' | 'variableValues'>;
 
@@ -30,7 +30,7 @@ const yielded = (value: ExecutionResult): IteratorResult<ExecutionResult> => ({ 
 
 /** Runs GraphQL operations for every transport: metered, with errors fit to be shown. */
 export class Operations {
-  readonly documents: Documents;
+  readonly documents: DocumentCache;
   private readonly shared = new WeakMap<DocumentNode, Shared | null>();
 
   constructor(
@@ -38,8 +38,8 @@ export class Operations {
     private readonly services: Services,
     private readonly streams: Streams,
   ) {
-    instrument(schema);
-    this.documents = new Documents(schema);
+    wrapResolvers(schema);
+    this.documents = new DocumentCache(schema);
   }
 
   execute(request: Request, visit: Visit): Promise<ExecutionResult> {
@@ -86,7 +86,7 @@ export class Operations {
   }
 
   private async run(request: Request, context: OperationContext, rootValue?: unknown): Promise<ExecutionResult> {
-    const meter = new Meter();
+    const meter = new CostMeter();
     context.meter = meter;
     context.forget();
     try {

@@ -2,7 +2,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Logger } from 'pino';
 import { type ErrorCode, Refusal } from '../canvas/errors.js';
 import { maskFault } from '../graphql/errors.js';
-import { LIMITS, overLimit, TooBusy } from '../graphql/limits.js';
+import { LIMITS, overLimit, TooBusy } from '../graphql/guards/limits.js';
 import type { Visit } from '../graphql/operation-context.js';
 
 const STATUSES: Record<ErrorCode, number> = {

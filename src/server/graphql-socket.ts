@@ -4,7 +4,7 @@ import type { ExecutionArgs, ExecutionResult } from 'graphql';
 import { CloseCode, handleProtocols, makeServer } from 'graphql-ws';
 import { WebSocketServer } from 'ws';
 import { maskFault, presentError } from '../graphql/errors.js';
-import { LIMITS } from '../graphql/limits.js';
+import { LIMITS } from '../graphql/guards/limits.js';
 import type { Visit } from '../graphql/operation-context.js';
 import type { Gateway } from './gateway.js';
 import { Socket } from './socket.js';

@@ -1,9 +1,9 @@
 import { once } from 'node:events';
 import { Counter } from 'prom-client';
 import type { Services } from '../graphql/context.js';
+import { Streams } from '../graphql/guards/streams.js';
 import { Operations } from '../graphql/operations.js';
 import { schema } from '../graphql/schema.js';
-import { Streams } from '../graphql/streams.js';
 import { answerCors } from './cors.js';
 import { createDispatcher } from './dispatch.js';
 import { HttpVisit, sendError } from './exchange.js';

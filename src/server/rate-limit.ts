@@ -1,6 +1,6 @@
 import { LRUCache } from 'lru-cache';
 import type { Auth, Caller } from '../auth/auth.js';
-import { TooBusy } from '../graphql/limits.js';
+import { TooBusy } from '../graphql/guards/limits.js';
 
 const BURST_SECONDS = 2;
 

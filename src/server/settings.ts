@@ -4,7 +4,7 @@ import { join, resolve } from 'node:path';
 import type { AuthSettings } from '../auth/tokens.js';
 import { keptSecret } from '../db/kept-secret.js';
 import { SetupError } from '../db/setup-error.js';
-import type { ModelSettings } from '../graphql/context.js';
+import type { ModelSettings } from '../integrations/drafting/completion.js';
 
 export type Environment = Readonly<Record<string, string | undefined>>;
 

@@ -1,5 +1,5 @@
 import { WebSocket } from 'ws';
-import { LIMITS } from '../graphql/limits.js';
+import { LIMITS } from '../graphql/guards/limits.js';
 import { bodyTooLarge } from './exchange.js';
 
 const GOING_AWAY = 1001;

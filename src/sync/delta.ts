@@ -78,7 +78,7 @@ export async function readDelta(
     groupId,
   ]);
   const head = rows.find((row) => row.kind === 'head');
-  if (!head) throw noSuchCanvas(canvasId);
+  if (!head) throw noSuchCanvas();
   const entries: Entry[] = [];
   const clients: Progress[] = [];
   for (const row of rows) {

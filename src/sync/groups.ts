@@ -30,7 +30,7 @@ export function createGroups(db: Sql): Groups {
       owners.set(groupId, owner);
       return owner as Owner;
     } catch (error) {
-      throw (error as { code?: string }).code === FOREIGN_KEY_VIOLATION ? noSuchCanvas(canvasId) : error;
+      throw (error as { code?: string }).code === FOREIGN_KEY_VIOLATION ? noSuchCanvas() : error;
     }
   }
 

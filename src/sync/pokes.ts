@@ -56,7 +56,7 @@ export function createPokes(db: Sql, log: Logger, metrics: SyncMetrics): PokeHub
       const found = new Map(rows.map((row) => [row.id, row.version]));
       for (const [i, id] of canvasIds.entries()) {
         const version = found.get(id);
-        if (version === undefined) versions.end(id, noSuchCanvas(id));
+        if (version === undefined) versions.end(id, noSuchCanvas());
         // Lower than a version known before the question was asked: the database has been restored.
         else if (version < (before[i] ?? 0)) poke(id, version);
         else raise(id, version);

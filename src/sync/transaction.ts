@@ -54,7 +54,7 @@ const SELECT_CANVAS = `
 
 async function lockOne(tx: Transaction, id: string): Promise<CanvasRow[]> {
   const rows = await tx.query<CanvasRow>(`${SELECT_CANVAS} WHERE id = $1 FOR UPDATE`, [id]);
-  if (rows.length === 0) throw noSuchCanvas(id);
+  if (rows.length === 0) throw noSuchCanvas();
   return rows;
 }
 

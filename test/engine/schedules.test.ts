@@ -1,5 +1,5 @@
 import { expect, onTestFinished, test } from 'vitest';
-import { nextFiring } from '../../src/engine/schedules.js';
+import { nextFiring } from '../../src/engine/requests/schedules.js';
 import { startTestServer } from '../support/server.js';
 import { ENDLESS, sharedServer } from './setting.js';
 

@@ -1,7 +1,7 @@
 // Drives the engine's pure core as a server and its workers would, with every interleaving under the test's control.
 import { Graph } from '../../src/engine/graph/graph.js';
 import { invalidate } from '../../src/engine/graph/invalidate.js';
-import { examine, pardon, publish, release, skip, take } from '../../src/engine/graph/lease.js';
+import { examine, grant, pardon, publish, release, skip } from '../../src/engine/graph/lease.js';
 import { Pass } from '../../src/engine/graph/pass.js';
 import { cancel, follow, refreshCanvas, refreshNodes } from '../../src/engine/graph/refresh.js';
 import { Model } from './model.js';
@@ -93,7 +93,7 @@ export class Simulation {
       if (!verdict) return skip(pass, id);
       if (verdict.is === 'same') return pardon(pass, id, verdict);
       const fence = this.broken === 'fencing' ? 1 : this.passes;
-      this.runs.push({ lease: take(pass, id, fence, verdict.reason), node: this.model.nodes.get(id) });
+      this.runs.push({ lease: grant(pass, id, fence, verdict.reason), node: this.model.nodes.get(id) });
       this.ran.push(id);
     });
   }

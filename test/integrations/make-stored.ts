@@ -5,13 +5,13 @@
 import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { sealUrl } from '../../src/kinds/data/sources.js';
 import { backUp } from '../../src/server/backup/back-up.js';
+import { sealUrl } from '../../src/sources/databases/grants.js';
+import { createKey } from '../graphql/access-world.js';
 import { TestCanvas } from '../support/canvas.js';
 import { pythonEnv } from '../support/python.js';
 import { startTestServer } from '../support/server.js';
 import { RawClient } from '../sync/clients.js';
-import { createKey } from './access-world.js';
 import { addWebhook, createSample, createSource, DOCUMENT, grant, setSchedule } from './sample.js';
 
 const READ_ALL = `query ($c: ID!) { canvas(id: $c) {

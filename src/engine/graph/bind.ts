@@ -1,5 +1,5 @@
+import type { Reference } from '../../canvas/analysis.js';
 import type { NodeError } from '../../canvas/result.js';
-import type { Reference } from '../../kinds/kind.js';
 import type { Cell } from './cell.js';
 import type { Graph } from './graph.js';
 import { listed, quoted } from './words.js';

@@ -1,7 +1,8 @@
+import type { Analysis } from '../../canvas/analysis.js';
 import type { InputValue, NodeKind } from '../../canvas/node.js';
 import type { Freshness, NodeError, NodeResult, NodeStatus } from '../../canvas/result.js';
 import type { Frame } from '../../frames/frames.js';
-import type { Analysis, Formulas } from '../../kinds/kind.js';
+import type { Formulas } from '../../kinds/kind.js';
 
 // Cells are stored as JSON, so a change to these types is a change of format.
 

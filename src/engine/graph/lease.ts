@@ -60,7 +60,7 @@ export function reuse(pass: Pass, id: string, memory: Memory, cause: string): vo
 }
 
 /** `fence` must be higher than that of every earlier lease on the node. */
-export function take(pass: Pass, id: string, fence: number, reason: string): Lease {
+export function grant(pass: Pass, id: string, fence: number, reason: string): Lease {
   const step = { outcome: 'RUNNING', changed: false, reason } as const;
   const runCount = pass.graph.mustGet(id).runCount + 1;
   const cell = pass.update(id, {

@@ -1,8 +1,9 @@
 import { LRUCache } from 'lru-cache';
+import type { Analysis, Reference } from '../../canvas/analysis.js';
 import type { JsonObject } from '../../canvas/json.js';
 import { nameKey } from '../../canvas/node.js';
 import { type Frame, type Frames, RunFailure } from '../../frames/frames.js';
-import type { Analysis, Kind, KindServices, Reference, Run } from '../kind.js';
+import type { Kind, KindServices, Run } from '../kind.js';
 import { checkColumns } from './check-columns.js';
 import { inlineData } from './data.js';
 import { fieldsRead } from './fields.js';

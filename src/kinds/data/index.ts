@@ -3,13 +3,13 @@ import { join } from 'node:path';
 import { type InputValue, nameKey } from '../../canvas/node.js';
 import { RunFailure } from '../../frames/frames.js';
 import { makeFolder } from '../../frames/scratch.js';
+import type { Address } from '../../sources/databases/address.js';
+import { addressOf, getGrantedSource } from '../../sources/databases/grants.js';
+import type { readQuery } from '../../sources/databases/read-query.js';
+import { findInputs } from '../../sources/databases/scan.js';
+import { toStatement } from '../../sources/databases/statement.js';
+import { getDriver } from '../../sources/dialects.js';
 import type { Kind, KindServices } from '../kind.js';
-import type { Address } from './address.js';
-import { getDriver } from './driver.js';
-import type { readQuery } from './read-query.js';
-import { findInputs } from './scan.js';
-import { addressOf, getGrantedSource } from './sources.js';
-import { toStatement } from './statement.js';
 
 export function dataKind(services: KindServices): Kind {
   const { db, frames, log, settings } = services;
@@ -60,7 +60,7 @@ export function dataKind(services: KindServices): Kind {
       signal.addEventListener('abort', stop);
       try {
         const request = { address, statement, scratch, ticketPath };
-        return await frames.runTask<typeof readQuery>('kinds/data/read-query.js#readQuery', request, signal);
+        return await frames.runTask<typeof readQuery>('sources/databases/read-query.js#readQuery', request, signal);
       } catch (error) {
         // The child may have died, or the first cancel may have arrived before the query did.
         await stop();

@@ -1,7 +1,7 @@
 import { MissingFile, RunFailure } from '../../frames/frames.js';
-import type { importFile } from '../../frames/import/import-file.js';
-import { parseOptions } from '../../frames/import/options.js';
 import { makeFolder } from '../../frames/scratch.js';
+import type { importFile } from '../../sources/files/import-file.js';
+import { parseOptions } from '../../sources/files/options.js';
 import type { Kind, KindServices } from '../kind.js';
 
 export function fileKind({ db, frames }: KindServices): Kind {
@@ -21,7 +21,7 @@ export function fileKind({ db, frames }: KindServices): Kind {
       try {
         await makeFolder(scratch);
         const request = { path: bytes.path, name: file.name, options, scratch };
-        return await frames.runTask<typeof importFile>('frames/import/import-file.js#importFile', request, signal);
+        return await frames.runTask<typeof importFile>('sources/files/import-file.js#importFile', request, signal);
       } finally {
         await bytes.release();
       }

@@ -40,7 +40,7 @@ export async function saveUpload(
     await db.prisma.file.create({ data: { canvasId, id, blob, name } });
   } catch (error) {
     const canvasIsGone = (error as { code?: string }).code === 'P2003';
-    throw canvasIsGone ? noSuchCanvas(canvasId) : error;
+    throw canvasIsGone ? noSuchCanvas() : error;
   }
   return id;
 }

@@ -1,5 +1,5 @@
+import type { Analysis, Reference } from '../../canvas/analysis.js';
 import { nameKey } from '../../canvas/node.js';
-import type { Analysis, Reference } from '../kind.js';
 import type { Variables } from './bindings.js';
 import { CALLABLE_BUILTINS, isIdentifier, READ_NODE, VOLATILE } from './names.js';
 import type { Read } from './scope.js';

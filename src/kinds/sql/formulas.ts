@@ -4,8 +4,8 @@ import type { InputValue } from '../../canvas/node.js';
 import type { Column } from '../../canvas/result.js';
 import { columnProofs } from '../../frames/compare/suspects.js';
 import type { Frame } from '../../frames/frames.js';
-import type { Item, Phrase, Projection } from './projection.js';
-import { fold } from './tokens.js';
+import type { Item, Phrase, Projection } from '../../sql/projection.js';
+import { fold } from '../../sql/tokens.js';
 
 /** What is known of one column of the result. */
 export interface Lineage {

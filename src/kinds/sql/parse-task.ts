@@ -1,11 +1,11 @@
 // Parses a batch of queries. Runs in child processes only, so that no code can crash or stall the server.
 import type { DuckDBConnection } from '@duckdb/node-api';
 import type { TaskContext } from '../../frames/pool/task.js';
-import { failedInspection, type Inspection, inspect } from './analyse.js';
-import { pointAt } from './messages.js';
-import { readTree, Source, serialize } from './parse.js';
-import { type Renaming, rename } from './rename.js';
-import { Problem } from './tree.js';
+import { failedInspection, type Inspection, inspect } from '../../sql/analyse.js';
+import { pointAt } from '../../sql/messages.js';
+import { readTree, Source, serialize } from '../../sql/parse.js';
+import { type Renaming, rename } from '../../sql/rename.js';
+import { Problem } from '../../sql/tree.js';
 
 export interface Job {
   readonly code: string;

@@ -1,7 +1,7 @@
 import { LRUCache } from 'lru-cache';
 import { type Frames, RunFailure } from '../../frames/frames.js';
 import { DISK_FULL } from '../../frames/shortage.js';
-import type { Inspection } from './analyse.js';
+import type { Inspection } from '../../sql/analyse.js';
 import type { Answer, Job, parseBatch } from './parse-task.js';
 
 interface Waiting {

@@ -16,12 +16,12 @@ import { quoteName } from '../../frames/quote.js';
 import { sealTable } from '../../frames/seal.js';
 import { isShortage } from '../../frames/shortage.js';
 import { type Bindings, describeQuery, nested, writeTable } from '../../frames/tables.js';
+import { relocate } from '../../sql/messages.js';
+import type { Projection } from '../../sql/projection.js';
 import type { Formulas } from '../kind.js';
 import { getLineage } from './formulas.js';
 import { bindInput } from './inputs.js';
-import { relocate } from './messages.js';
 import { type ParentFile, withParents } from './parents.js';
-import type { Projection } from './projection.js';
 import { type Earlier, goesRowByRow, writeReusing } from './reuse.js';
 
 export interface Query {

@@ -1,7 +1,8 @@
+import type { Reference } from '../../canvas/analysis.js';
 import type { Json, JsonObject } from '../../canvas/json.js';
 import { nameKey } from '../../canvas/node.js';
 import { type Frame, type Frames, RunFailure } from '../../frames/frames.js';
-import type { Kind, KindServices, Product, Reference, Run } from '../kind.js';
+import type { Kind, KindServices, Product, Run } from '../kind.js';
 import { missingColumn } from '../missing-column.js';
 import { fill } from './fill.js';
 import { findPlaceholders, type Placeholder, writeName } from './placeholders.js';

@@ -6,7 +6,7 @@ import { type DataDirOptions, dataDirOption } from './shared.js';
 function mustBeEmbedded(): void {
   if (!process.env.DATABASE_URL) return;
   throw new SetupError(
-    'This command is for the embedded PostgreSQL, and DATABASE_URL is set. Use pg_dump and pg_restore, as docs/backup.md shows.',
+    'This command is for the embedded PostgreSQL, and DATABASE_URL is set. Use pg_dump and pg_restore, as docs/guides/backup.md shows.',
   );
 }
 

@@ -13,8 +13,8 @@ async function withServices(options: DataDirOptions, work: (services: Services) 
 
 async function exportTo(canvasId: string, path: string, options: DataDirOptions): Promise<void> {
   mustHaveData(options);
-  const { exportCanvas } = await import('../../engine/transfer/export.js');
-  const { writeExport } = await import('../../engine/transfer/paths.js');
+  const { exportCanvas } = await import('../../integrations/transfer/export.js');
+  const { writeExport } = await import('../../integrations/transfer/paths.js');
   await withServices(options, async (services) => {
     await writeExport(path, await exportCanvas(services, operator(''), canvasId));
   });
@@ -22,8 +22,8 @@ async function exportTo(canvasId: string, path: string, options: DataDirOptions)
 
 async function importFrom(path: string, options: DataDirOptions & { owner: string; grant?: boolean }): Promise<void> {
   const { idSchema, mustParse } = await import('../../canvas/arguments.js');
-  const { importCanvas } = await import('../../engine/transfer/import.js');
-  const { withExport } = await import('../../engine/transfer/paths.js');
+  const { importCanvas } = await import('../../integrations/transfer/import.js');
+  const { withExport } = await import('../../integrations/transfer/paths.js');
   const caller = { ...operator(mustParse(idSchema, options.owner, '--owner')), admin: options.grant === true };
   await withExport(path, (canvas) =>
     withServices(options, async (services) => {

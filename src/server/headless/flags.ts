@@ -4,7 +4,7 @@ import { basename } from 'node:path';
 import { argumentSchemas, mustParse } from '../../canvas/arguments.js';
 import { Refusal } from '../../canvas/errors.js';
 import { type InputValue, type NodeDocument, nameKey } from '../../canvas/node.js';
-import type { PortableCanvas } from '../../engine/transfer/portable.js';
+import type { PortableCanvas } from '../../integrations/transfer/portable.js';
 
 /** Both a name and a value may hold "=", so the split is the first that leaves a node's name before it. */
 export function mustSplit({ nodes }: PortableCanvas, flag: string, text: string): [NodeDocument, string] {

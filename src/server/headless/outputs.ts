@@ -3,11 +3,11 @@ import type { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { Refusal } from '../../canvas/errors.js';
 import type { NodeDocument, NodeKind } from '../../canvas/node.js';
-import { getCell } from '../../engine/rows.js';
-import { replaceFile } from '../../engine/transfer/paths.js';
-import type { PortableCanvas } from '../../engine/transfer/portable.js';
+import { getCell } from '../../engine/keeping/cell-rows.js';
 import type { DownloadFormat } from '../../frames/frames.js';
 import type { Services } from '../../graphql/context.js';
+import { replaceFile } from '../../integrations/transfer/paths.js';
+import type { PortableCanvas } from '../../integrations/transfer/portable.js';
 import { renderChart } from '../routes/chart.js';
 import { mustSplit } from './flags.js';
 

@@ -1,0 +1,86 @@
+import type { Sql } from '../../db/database.js';
+import { frameKey } from '../../frames/frames.js';
+import type { Runtime } from '../runtime.js';
+
+const HOUR_MS = 3_600_000;
+const KEPT_REFRESHES = 100;
+const KEPT_UPLOAD_MS = 30 * 24 * HOUR_MS;
+const BATCH = 1000;
+
+/** Longer than any run, so that a file outlives every run or private answer that could still know of it. */
+export function graceMs({ settings }: Runtime): number {
+  return Math.max(HOUR_MS, 2 * settings.runTimeoutMs);
+}
+
+const NAMED = 'SELECT unnest(holds) AS id, canvas_id FROM result UNION ALL SELECT holds, canvas_id FROM memo';
+
+/** A row goes only if two collections, a grace period apart, both find nothing that names it. */
+async function sweep(db: Sql, table: string, match: string, cutoff: Date): Promise<{ id: string }[]> {
+  const named = `EXISTS (SELECT FROM (${NAMED}) n WHERE ${match})`;
+  await db.query(`UPDATE ${table} t SET unnamed_since = NULL WHERE unnamed_since IS NOT NULL AND ${named}`);
+  const gone = await db.query<{ id: string }>(
+    `DELETE FROM ${table} t WHERE unnamed_since < $1 AND NOT ${named} RETURNING id`,
+    [cutoff],
+  );
+  await db.query(`UPDATE ${table} t SET unnamed_since = now() WHERE unnamed_since IS NULL AND NOT ${named}`);
+  return gone;
+}
+
+/** Deletes the old files under `prefix` that `known` does not return: those of a run that died before its commit. */
+async function sweepStore(
+  { db, frames }: Runtime,
+  prefix: 'frames/' | 'files/',
+  known: string,
+  cutoff: Date,
+): Promise<void> {
+  let keys: string[] = [];
+  async function flush(): Promise<void> {
+    const kept = new Set((await db.query<{ key: string }>(known, [keys])).map((row) => row.key));
+    for (const key of keys) if (!kept.has(key)) await frames.store.delete(key);
+    keys = [];
+  }
+  for await (const { key, modifiedAt } of frames.store.list(prefix)) {
+    if (modifiedAt < cutoff) keys.push(key);
+    if (keys.length === BATCH) await flush();
+  }
+  await flush();
+}
+
+async function collectRecords(db: Sql, now: number, cutoff: Date): Promise<void> {
+  await db.query('DELETE FROM watch WHERE until < $1', [cutoff]);
+  await db.query('DELETE FROM evaluation WHERE wanted_until < $1', [cutoff]);
+  await db.query(
+    `DELETE FROM refresh WHERE id IN (
+       SELECT id FROM (SELECT id, finished_at, row_number() OVER (PARTITION BY canvas_id ORDER BY started_at DESC) AS n
+                       FROM refresh) ranked
+       WHERE n > ${KEPT_REFRESHES} AND finished_at < $1)`,
+    [cutoff],
+  );
+  // An upload waits long for its node, since the mutation that names it may sit in a client that is offline.
+  await db.query(
+    `DELETE FROM file f WHERE created_at < $1
+       AND NOT EXISTS (SELECT FROM node WHERE canvas_id = f.canvas_id AND file_id = f.id)
+       AND NOT EXISTS (SELECT FROM revision WHERE canvas_id = f.canvas_id AND file_id = f.id)`,
+    [new Date(now - KEPT_UPLOAD_MS)],
+  );
+  // graphile-worker draws a 32-bit task id each time that jobs are added, though it adds no task.
+  await db.query(
+    `SELECT setval(pg_get_serial_sequence('graphile_worker._private_tasks', 'id'), max(id) + 1000)
+     FROM graphile_worker._private_tasks`,
+  );
+}
+
+/** Deletes what nothing names any more. Any number of processes may do this at once. */
+export async function collect(runtime: Runtime, now: number): Promise<void> {
+  const { db, frames, memo, sync } = runtime;
+  const cutoff = new Date(now - graceMs(runtime));
+  await collectRecords(db, now, cutoff);
+  for (const canvasId of await memo.overfull(db)) await sync.withCanvas(canvasId, async (tx) => memo.trim(tx));
+
+  await sweep(db, 'output', 'n.id = t.id AND n.canvas_id = t.canvas_id', cutoff);
+  for (const { id } of await sweep(db, 'dataframe', 'n.id = t.id', cutoff)) await frames.store.delete(frameKey(id));
+
+  const knownFrames = `SELECT key FROM unnest($1::text[]) AS key JOIN dataframe ON id = substring(key FROM '^frames/(.*)\\.parquet$')`;
+  await sweepStore(runtime, 'frames/', knownFrames, cutoff);
+  await sweepStore(runtime, 'files/', 'SELECT blob AS key FROM file WHERE blob = ANY($1)', cutoff);
+}

@@ -1,0 +1,40 @@
+import { createHash } from 'node:crypto';
+import { LRUCache } from 'lru-cache';
+import type { Analysis } from '../../canvas/analysis.js';
+import type { InputValue, NodeDocument } from '../../canvas/node.js';
+import type { Kinds } from '../../kinds/index.js';
+import type { Spec } from '../graph/cell.js';
+
+export function sha256(text: string): string {
+  return createHash('sha256').update(text).digest('hex');
+}
+
+/** What a node computes, as text. Its name, place, size and description are no part of that. */
+export function computation(node: NodeDocument): string {
+  if (node.kind === 'INPUT') return JSON.stringify([node.kind, node.value]);
+  const options = node.kind === 'FILE' ? Object.entries(node.options ?? {}).sort(([a], [b]) => (a < b ? -1 : 1)) : [];
+  return JSON.stringify([node.kind, node.code, node.fileId, node.dataSourceId, options, node.dependsOn.toSorted()]);
+}
+
+const NO_REFERENCES: Analysis = { references: [], volatile: false, ordered: true };
+
+export function inputSpec(name: string, input: InputValue): Spec {
+  const definition = sha256(JSON.stringify(['INPUT', input]));
+  return { name, kind: 'INPUT', definition, analysis: NO_REFERENCES, dependsOn: [], input };
+}
+
+export type Specify = (node: NodeDocument) => Promise<Spec>;
+
+/** Remembers what it parsed, so that code parsed before the canvas is locked costs nothing under the lock. */
+export function specifier(kinds: Kinds): Specify {
+  const parsed = new LRUCache<string, Analysis>({ max: 50_000 });
+  return async (node) => {
+    if (node.kind === 'INPUT') return inputSpec(node.name, node.value);
+    const key = sha256(JSON.stringify([node.kind, node.code]));
+    const analysis = parsed.get(key) ?? (await kinds[node.kind].analyse(node));
+    parsed.set(key, analysis);
+    const { name, kind } = node;
+    const dependsOn = [...new Set(node.dependsOn)];
+    return { name, kind, definition: sha256(computation(node)), analysis, dependsOn, input: null };
+  };
+}

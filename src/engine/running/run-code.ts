@@ -1,0 +1,170 @@
+import { type NodeDocument, nameKey } from '../../canvas/node.js';
+import { type Difference, type Frame, frameKey, MissingFile, RunFailure } from '../../frames/frames.js';
+import type { Parent, Product, Run } from '../../kinds/kind.js';
+import type { CanvasTransaction } from '../../sync/transaction.js';
+import type { EngineDependencies } from '../dependencies.js';
+import type { Lease, Outcome } from '../graph/lease.js';
+import { type Question, referenceKey } from '../graph/verify.js';
+import { sha256 } from '../requests/spec.js';
+
+const MOST_ERROR_CHARACTERS = 8000;
+
+/** A parent's file has gone, so the parent must run first. */
+export class LostFrame extends Error {
+  constructor(readonly frame: Frame) {
+    super(`The file of dataframe ${frame.id} is missing.`);
+  }
+}
+
+export interface Execution {
+  readonly outcome: Outcome;
+  /** The JSON that the outcome's `outputId` stands for. */
+  readonly output?: string;
+}
+
+export interface Job {
+  readonly canvasId: string;
+  readonly node: NodeDocument;
+  readonly lease: Lease;
+  readonly signal: AbortSignal;
+  print(text: string): void;
+}
+
+/** A time limit that starts again after each untimed piece of work. */
+function timeLimit(ms: number): { signal: AbortSignal; untimed<T>(work: () => Promise<T>): Promise<T>; end(): void } {
+  const controller = new AbortController();
+  const message = `This node ran past the limit of ${ms / 1000} s. Make it do less, or raise MILLPOND_RUN_TIMEOUT_SECONDS.`;
+  const start = (): NodeJS.Timeout => setTimeout(() => controller.abort(new RunFailure('TIMEOUT', message)), ms);
+  let timer = start();
+  return {
+    signal: controller.signal,
+    async untimed(work) {
+      clearTimeout(timer);
+      try {
+        return await work();
+      } finally {
+        timer = start();
+      }
+    },
+    end: () => clearTimeout(timer),
+  };
+}
+
+function parentsOf({ cell, inputs }: Lease): Map<string, Parent> {
+  const byKey = new Map(inputs.map((input) => [input.key, input]));
+  const parents = new Map<string, Parent>();
+  for (const reference of cell.spec.analysis.references) {
+    const input = byKey.get(referenceKey(reference.name));
+    if (!input?.parent) continue;
+    const { name, frame } = input;
+    parents.set(nameKey(name), frame ? { name, frame } : { name, value: input.parent.spec.input });
+  }
+  return parents;
+}
+
+/** A run that was asked for starts from nothing. */
+function earlierOf({ cell: { value, forced } }: Lease): Run['earlier'] {
+  return value?.frame && value.formulas && !forced ? { frame: value.frame, formulas: value.formulas } : undefined;
+}
+
+async function keep(
+  { frames }: EngineDependencies,
+  { cell }: Lease,
+  product: Product,
+  signal: AbortSignal,
+): Promise<Execution> {
+  const { ordered } = cell.spec.analysis;
+  const { touched, notices = [] } = product;
+  const blank = { frame: null, outputId: null, outputBytes: 0, replaces: null, ordered, notices };
+  if ('output' in product) {
+    const output = JSON.stringify(product.output);
+    return { output, outcome: { touched, value: { ...blank, outputId: sha256(output), outputBytes: output.length } } };
+  }
+  const previous = cell.value?.frame ?? null;
+  const frame = await frames.save(product.table, previous, ordered, signal);
+  const replaces = previous && previous.id !== frame.id ? previous.digest : null;
+  return { outcome: { touched, value: { ...blank, frame, replaces, formulas: product.formulas } } };
+}
+
+function toFailure({ log }: EngineDependencies, job: Job, error: unknown): RunFailure {
+  if (error instanceof RunFailure) return error;
+  if (error instanceof MissingFile) {
+    const lost = job.lease.inputs.find(({ frame }) => frame && frameKey(frame.id) === error.key)?.frame;
+    if (lost) throw new LostFrame(lost);
+    return new RunFailure(
+      'EXECUTION',
+      'The file that this node reads is missing from the store. Upload it again.',
+      true,
+    );
+  }
+  const id = crypto.randomUUID();
+  log.error({ err: error, id, canvasId: job.canvasId, nodeId: job.node.id }, 'a node could not be run');
+  return new RunFailure('EXECUTION', `The server could not run this node. Its log has the cause under ${id}.`, true);
+}
+
+/** Runs a node's code and stores its file. Throws LostFrame, or the reason of the job's signal. */
+export async function runCode(dependencies: EngineDependencies, job: Job): Promise<Execution> {
+  const { canvasId, node, lease, print } = job;
+  if (node.kind === 'INPUT') throw new Error('An input never runs.');
+  const limit = timeLimit(dependencies.settings.runTimeoutMs);
+  const signal = AbortSignal.any([job.signal, limit.signal]);
+  try {
+    const scratch = dependencies.frames.reserve();
+    try {
+      const product = await dependencies.kinds[node.kind].run({
+        canvasId,
+        node,
+        analysis: lease.cell.spec.analysis,
+        parents: parentsOf(lease),
+        earlier: earlierOf(lease),
+        scratch: scratch.path,
+        signal,
+        print,
+        untimed: limit.untimed,
+      });
+      return await keep(dependencies, lease, product, signal);
+    } finally {
+      void scratch.release();
+    }
+  } catch (thrown) {
+    job.signal.throwIfAborted();
+    const { code, message, passing } = toFailure(dependencies, job, limit.signal.reason ?? thrown);
+    const brief = message.length > MOST_ERROR_CHARACTERS ? `${message.slice(0, MOST_ERROR_CHARACTERS)}…` : message;
+    return { outcome: { error: { code, message: brief }, passing } };
+  } finally {
+    limit.end();
+  }
+}
+
+/** Writes the row for an execution's dataframe or output. */
+export function writeProduct(tx: CanvasTransaction, { outcome, output }: Execution): void {
+  if (!('value' in outcome)) return;
+  const { frame, outputId } = outcome.value;
+  if (frame) {
+    tx.write(
+      'INSERT INTO dataframe (id, columns, row_count, bytes, digest) VALUES ($1, $2, $3, $4, $5) ON CONFLICT DO NOTHING',
+      [frame.id, JSON.stringify(frame.columns), frame.rowCount, frame.bytes, frame.digest],
+    );
+  } else {
+    tx.write(
+      `INSERT INTO output (canvas_id, id, json) VALUES ($1, $2, $3)
+       ON CONFLICT (canvas_id, id) DO UPDATE SET unnamed_since = NULL`,
+      [tx.canvas.id, outputId, output],
+    );
+  }
+}
+
+/** A comparison that cannot be made counts as a difference: running is always safe. */
+export async function answer(
+  { frames, log }: EngineDependencies,
+  question: Question,
+  signal: AbortSignal,
+): Promise<Difference> {
+  try {
+    return await frames.compare(question.before, question.after, question, signal);
+  } catch (err) {
+    signal.throwIfAborted();
+    if (!(err instanceof MissingFile)) log.warn({ err }, 'two dataframes could not be compared');
+    return { columns: [] };
+  }
+}

@@ -1,0 +1,43 @@
+import type { Evaluation } from '../../engine/engine.js';
+import { builder } from '../builder.js';
+import { DataframeRef } from './dataframes.js';
+import { NodeErrorRef } from './nodes.js';
+
+const EvaluationRef = builder.objectRef<Evaluation & { canvasId: string }>('Evaluation').implement({
+  description: 'The up-to-date value of a node, or its error.',
+  fields: (t) => ({
+    dataframe: t.field({
+      type: DataframeRef,
+      nullable: true,
+      description: 'Its table.',
+      resolve: ({ canvasId, frame }) => frame && { canvasId, frame },
+    }),
+    output: t.field({
+      type: 'JSON',
+      nullable: true,
+      description: "A chart's specification with its data, or a text's Markdown with its values.",
+      resolve: ({ canvasId, outputId }, _, { loaders }) => outputId && loaders.output.load([canvasId, outputId]),
+    }),
+    error: t.expose('error', { type: NodeErrorRef, nullable: true, description: 'Why it has no value.' }),
+    executed: t.idList({ description: 'The nodes that ran for this answer.', resolve: ({ executed }) => executed }),
+  }),
+});
+
+builder.queryField('evaluate', (t) =>
+  t.field({
+    type: EvaluationRef,
+    description: 'Brings a node up to date, running only what it needs, and returns its value. Open to viewers.',
+    args: {
+      canvasId: t.arg.id({ required: true, description: 'The canvas.' }),
+      nodeId: t.arg.id({ required: true, description: 'The node.' }),
+      inputs: t.arg({
+        type: 'JSON',
+        description: "Values by input node's name. They hold for this answer alone; the shared canvas stays as it is.",
+      }),
+    },
+    async resolve(_, { canvasId, nodeId, inputs }, context) {
+      await context.member(canvasId, 'VIEWER');
+      return { canvasId, ...(await context.services.engine.evaluate(canvasId, nodeId, inputs, context.signal)) };
+    },
+  }),
+);

@@ -1,0 +1,133 @@
+import { randomUUID } from 'node:crypto';
+import { z } from 'zod';
+import { idSchema, mustParse } from '../../canvas/arguments.js';
+import { noSuchNode, Refusal } from '../../canvas/errors.js';
+import type { Webhook } from '../../db/generated/client.js';
+import { makeSecret } from '../../integrations/webhooks/secret.js';
+import { builder } from '../builder.js';
+import { overLimit } from '../guards/limits.js';
+
+const MOST_WEBHOOKS = 20;
+const MOST_NODES = 1000;
+const URL_LENGTH = 2000;
+
+const WebhookEventEnum = builder.enumType('WebhookEvent', {
+  description: 'What a webhook is told of.',
+  values: {
+    NODE_CHANGED: { description: "A node's result, or an input's value, is really different. Sent as `node.changed`." },
+    REFRESH_FAILED: { description: 'A refresh ended in ERROR. Sent as `refresh.failed`.' },
+  },
+});
+
+const WebhookRef = builder.objectRef<Webhook>('Webhook').implement({
+  description: "A URL that is sent a canvas's news, signed to the Standard Webhooks scheme.",
+  fields: (t) => ({
+    id: t.exposeID('id', { description: 'Chosen by the server.' }),
+    canvasId: t.exposeID('canvasId', { description: 'The canvas.' }),
+    url: t.exposeString('url', { description: 'Where messages are posted.' }),
+    events: t.expose('events', { type: [WebhookEventEnum], description: 'What it is told of.' }),
+    nodeIds: t.exposeIDList('nodeIds', { description: 'The nodes whose changes it is told of. Empty means all.' }),
+    createdAt: t.expose('createdAt', { type: 'DateTime', description: 'When it was made.' }),
+    lastAttemptAt: t.expose('lastAttemptAt', {
+      type: 'DateTime',
+      nullable: true,
+      description: 'When the last attempt to deliver a message ended.',
+    }),
+    lastError: t.exposeString('lastError', { nullable: true, description: 'Why that attempt failed, if it did.' }),
+  }),
+});
+
+const CreatedWebhookRef = builder.objectRef<{ webhook: Webhook; secret: string }>('CreatedWebhook').implement({
+  description: 'A new webhook, with its secret.',
+  fields: (t) => ({
+    webhook: t.expose('webhook', { type: WebhookRef, description: 'The webhook as `webhooks` lists it.' }),
+    secret: t.exposeString('secret', { description: 'The receiver verifies messages with it. It is shown only now.' }),
+  }),
+});
+
+const CreateWebhookInput = builder.inputType('CreateWebhookInput', {
+  description: 'A new webhook.',
+  fields: (t) => ({
+    url: t.string({ required: true, description: 'An http or https URL, with no user name or password.' }),
+    events: t.field({ type: [WebhookEventEnum], description: 'What it is told of. Leave it out for every kind.' }),
+    nodeIds: t.idList({ description: 'Limits NODE_CHANGED to these nodes. Leave it out for all.' }),
+  }),
+});
+
+function mustBeReceiver(text: string): string {
+  const url = URL.parse(text);
+  if (url?.protocol !== 'https:' && url?.protocol !== 'http:') {
+    throw new Refusal('BAD_INPUT', "A webhook's URL must start with https:// or http://.");
+  }
+  if (url.username || url.password) {
+    throw new Refusal('BAD_INPUT', "A webhook's URL must hold no user name or password. Verify the signature instead.");
+  }
+  if (url.href.length > URL_LENGTH) throw overLimit(`The limit on a webhook's URL is ${URL_LENGTH} characters.`);
+  return url.href;
+}
+
+builder.queryField('webhooks', (t) =>
+  t.field({
+    type: [WebhookRef],
+    description: 'The webhooks of this server, oldest first. Administrators only.',
+    args: { canvasId: t.arg.id({ description: 'Lists only those of this canvas.' }) },
+    async resolve(_, { canvasId }, context) {
+      await context.admin();
+      const where = { canvasId: mustParse(idSchema.nullish(), canvasId, 'canvasId') ?? undefined };
+      return context.services.db.prisma.webhook.findMany({ where, orderBy: [{ createdAt: 'asc' }, { id: 'asc' }] });
+    },
+  }),
+);
+
+builder.mutationFields((t) => ({
+  createWebhook: t.field({
+    type: CreatedWebhookRef,
+    description: 'Makes a webhook, and shows its secret this once. For administrators who are members of the canvas.',
+    args: {
+      canvasId: t.arg.id({ required: true, description: 'The canvas.' }),
+      input: t.arg({ type: CreateWebhookInput, required: true, description: 'Where to send what.' }),
+    },
+    async resolve(_, { canvasId, input }, context) {
+      const { db, sync, settings } = context.services;
+      await context.member(canvasId, 'VIEWER');
+      await context.admin();
+      const url = mustBeReceiver(input.url);
+      const events = [...new Set(input.events ?? ['NODE_CHANGED', 'REFRESH_FAILED'])];
+      if (events.length === 0) throw new Refusal('BAD_INPUT', 'A webhook needs at least one of the events.');
+      const given = [...new Set(input.nodeIds)];
+      if (given.length > MOST_NODES) throw overLimit(`The limit on nodes for one webhook is ${MOST_NODES}.`);
+      const nodeIds = mustParse(z.array(idSchema), given, 'nodeIds');
+
+      const id = randomUUID();
+      const { secret, sealedSecret } = makeSecret(settings.encryptionKey, id);
+      await sync.withCanvas(canvasId, async (tx) => {
+        const [others, [unknown]] = await Promise.all([
+          tx.query('SELECT FROM webhook WHERE canvas_id = $1', [canvasId]),
+          tx.query<{ id: string }>(
+            'SELECT unnest($2::text[]) AS id EXCEPT SELECT id FROM node WHERE canvas_id = $1 AND NOT deleted',
+            [canvasId, nodeIds],
+          ),
+        ]);
+        if (unknown) throw noSuchNode(unknown.id);
+        if (others.length >= MOST_WEBHOOKS) throw overLimit(`The limit on webhooks for a canvas is ${MOST_WEBHOOKS}.`);
+        tx.write(
+          'INSERT INTO webhook (id, canvas_id, url, sealed_secret, events, node_ids) VALUES ($1, $2, $3, $4, $5, $6)',
+          [id, canvasId, url, sealedSecret, events, nodeIds],
+        );
+      });
+      return { secret, webhook: await db.prisma.webhook.findUniqueOrThrow({ where: { id } }) };
+    },
+  }),
+
+  deleteWebhook: t.id({
+    description: 'Deletes a webhook with its undelivered messages, and returns its id. Administrators only.',
+    args: { id: t.arg.id({ required: true, description: 'The webhook.' }) },
+    async resolve(_, { id }, context) {
+      await context.admin();
+      const where = { id: mustParse(idSchema, id, 'id') };
+      const { count } = await context.services.db.prisma.webhook.deleteMany({ where });
+      if (count === 0) throw new Refusal('NOT_FOUND', `There is no webhook ${id}.`);
+      return id;
+    },
+  }),
+}));

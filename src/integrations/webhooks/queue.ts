@@ -1,0 +1,56 @@
+import type { Sql } from '../../db/database.js';
+import type { News } from '../../engine/dependencies.js';
+import type { CanvasTransaction } from '../../sync/transaction.js';
+import type { Message } from './message.js';
+
+export const DELIVER_TASK = 'deliver_webhook';
+
+/** Behind every run. */
+const PRIORITY = 32_001;
+const MOST_FAILURES_LISTED = 20;
+
+/** SQL that queues a message for the webhook `w`, where `$2` and `$3` are the version and its time. */
+const addJob = (type: Message['type'], subject: string, failed: string): string => `
+  graphile_worker.add_job('${DELIVER_TASK}', priority => ${PRIORITY}, payload => json_build_object(
+    'id', 'msg_' || gen_random_uuid(), 'webhookId', w.id, 'type', '${type}', 'canvasId', w.canvas_id,
+    'version', $2::bigint, 'at', $3::bigint, 'subject', ${subject}, 'failed', ${failed}, 'attempts', 0))`;
+
+const QUEUE_CHANGES = `
+  SELECT ${addJob('node.changed', 'n.subject', "'[]'::json")}
+  FROM webhook w, unnest($4::text[], $5::text[]) AS n(id, subject)
+  WHERE w.canvas_id = $1 AND 'NODE_CHANGED' = ANY(w.events) AND (w.node_ids = '{}' OR n.id = ANY(w.node_ids))`;
+
+const FAILED_CELLS = `ARRAY(
+  SELECT r.state FROM step s JOIN result r ON r.canvas_id = f.canvas_id AND r.node_id = s.node_id
+  WHERE s.refresh_id = f.id AND s.outcome = 'FAILED' ORDER BY s.node_id LIMIT ${MOST_FAILURES_LISTED})`;
+
+const QUEUE_FAILURES = `
+  SELECT ${addJob('refresh.failed', "json_build_object('id', f.id, 'trigger', f.trigger)::text", FAILED_CELLS)}
+  FROM webhook w, refresh f
+  WHERE w.canvas_id = $1 AND 'REFRESH_FAILED' = ANY(w.events) AND f.id = ANY($4) AND f.status = 'ERROR'`;
+
+/**
+ * Queues the messages with the commit that they tell of, so that neither exists without the other. The statements
+ * travel with the commit's own, and for a canvas with no webhook they find no row to work on.
+ */
+export function queueNews(tx: CanvasTransaction, { changed, finished }: News): void {
+  const commit = [tx.canvas.id, tx.stamp(), tx.time];
+  const subjects = changed.map(({ id, name, result: { dataframe, outputId } }) =>
+    JSON.stringify({ id, name, dataframeId: dataframe?.id ?? null, rowCount: dataframe?.rowCount ?? null, outputId }),
+  );
+  if (changed.length > 0) tx.write(QUEUE_CHANGES, [...commit, changed.map(({ id }) => id), subjects]);
+  if (finished.length > 0) tx.write(QUEUE_FAILURES, [...commit, finished]);
+}
+
+/** Replaces the message's waiting job, if it has one. */
+export async function queueAgain(sql: Sql, message: Message, delayMs: number): Promise<void> {
+  await sql.query(
+    `SELECT FROM graphile_worker.add_job('${DELIVER_TASK}', $2::json, job_key => $1, priority => ${PRIORITY},
+       run_at => now() + $3 * interval '1 ms')`,
+    [message.id, JSON.stringify(message), delayMs],
+  );
+}
+
+export async function unqueue(sql: Sql, message: Message): Promise<void> {
+  await sql.query('SELECT FROM graphile_worker.remove_job($1)', [message.id]);
+}

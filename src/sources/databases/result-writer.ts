@@ -1,0 +1,102 @@
+import type { DuckDBConnection } from '@duckdb/node-api';
+import { RunFailure, type Table } from '../../frames/frames.js';
+import { quoteName } from '../../frames/quote.js';
+import { writeTable } from '../../frames/tables.js';
+import { distinctNames } from '../files/grid.js';
+import { excerpt } from '../files/job.js';
+import { Spool } from '../files/spool.js';
+import type { Receiver, ResultColumn } from './driver.js';
+
+/** What a column's values show that its declared type does not. */
+class Extent {
+  digits = 0;
+  scale = 0;
+  /** How many dimensions its arrays have. */
+  readonly depths = new Set<number>();
+
+  constructor(readonly column: ResultColumn) {}
+
+  add(text: string): void {
+    if (this.column.isArray) this.addElements(JSON.parse(text), 0);
+    else if (this.column.type === 'DECIMAL') this.addDecimal(text);
+  }
+
+  private addElements(item: unknown, depth: number): void {
+    if (Array.isArray(item)) {
+      for (const element of item) this.addElements(element, depth + 1);
+      return;
+    }
+    this.depths.add(depth);
+    if (typeof item === 'string' && this.column.type === 'DECIMAL') this.addDecimal(item);
+  }
+
+  private addDecimal(text: string): void {
+    const [whole = '', fraction = ''] = text.split('.');
+    this.digits = Math.max(this.digits, whole.replace(/^-?0?/, '').length);
+    this.scale = Math.max(this.scale, fraction.length);
+  }
+
+  /** SQL for the typed column, or null when no type could hold every value. */
+  cast(cell: string): string | null {
+    if (this.digits + this.scale > 38 || this.depths.size > 1) return null;
+    const type = this.column.type === 'DECIMAL' ? `DECIMAL(38,${this.scale})` : this.column.type;
+    const [depth = Number(this.column.isArray ?? false)] = this.depths;
+    const convert = (value: string, level: number): string => {
+      if (level > 0) return `list_transform(${value}, lambda x${level}: ${convert(`x${level}`, level - 1)})`;
+      return type === 'BLOB' ? `unhex(${value})` : `CAST(${value} AS ${type})`;
+    };
+    return convert(depth > 0 ? `from_json(${cell}, '${'['.repeat(depth)}"VARCHAR"${']'.repeat(depth)}')` : cell, depth);
+  }
+}
+
+/** Takes a database's rows as they arrive, and writes them to Parquet with no value changed. */
+export class ResultWriter implements Receiver {
+  private readonly spool: Spool;
+  private extents: Extent[] = [];
+
+  constructor(scratch: string) {
+    this.spool = new Spool(scratch);
+  }
+
+  columns(columns: ResultColumn[]): void {
+    this.extents = columns.map((column) => new Extent(column));
+  }
+
+  row(values: unknown[]): void {
+    this.spool.add(
+      this.extents.map((extent, at) => {
+        const value = values[at];
+        if (value === null) return null;
+        const text = extent.column.toText?.(value as never) ?? String(value);
+        extent.add(text);
+        return text;
+      }),
+    );
+  }
+
+  async write(connection: DuckDBConnection, path: string): Promise<{ table: Table; notices: string[] }> {
+    if (this.extents.length === 0) throw new RunFailure('EXECUTION', 'The query gives no columns.');
+    const from = this.spool.finish(this.extents.length);
+    const names = distinctNames(this.extents.map(({ column }, at) => column.name || `column_${at + 1}`));
+    const casts = this.extents.map((extent, at) => extent.cast(`c${at}`));
+    const write = (): Promise<Table> => {
+      const items = names.map((name, at) => `${casts[at] ?? `c${at}`} AS ${quoteName(name)}`);
+      return writeTable(connection, `SELECT ${items.join(', ')} FROM ${from}`, path);
+    };
+
+    const table = await write().catch(async (error: Error) => {
+      if (!/^(Conversion|Out of Range|Invalid Input) Error/.test(error.message)) throw error;
+      const tests = casts.map((cast, at) => `count(TRY(${cast ?? `c${at}`})) < count(c${at})`);
+      const [failed = []] = (await connection.runAndReadAll(`SELECT ${tests.join(', ')} FROM ${from}`)).getRows();
+      for (const [at, fails] of failed.entries()) if (fails) casts[at] = null;
+      return write();
+    });
+    const notices = this.extents.flatMap(({ column }, at) =>
+      casts[at] === null
+        ? `${excerpt(names[at] ?? '')} was kept as text, because ${column.type}${column.isArray ? '[]' : ''} cannot ` +
+          'hold all its values exactly. Cast it or filter it in the query.'
+        : [],
+    );
+    return { table, notices };
+  }
+}

@@ -1,0 +1,50 @@
+import mysql from 'mysql2';
+import type { ResultColumn } from '../databases/driver.js';
+
+const { Types } = mysql;
+const UNSIGNED = 32;
+const BINARY_CHARSET = 63;
+
+const INTEGERS = new Map([
+  [Types.TINY, 'TINYINT'],
+  [Types.SHORT, 'SMALLINT'],
+  [Types.INT24, 'INTEGER'],
+  [Types.LONG, 'INTEGER'],
+  [Types.LONGLONG, 'BIGINT'],
+]);
+
+const OTHERS = new Map([
+  [Types.YEAR, 'SMALLINT'],
+  [Types.FLOAT, 'FLOAT'],
+  [Types.DOUBLE, 'DOUBLE'],
+  [Types.DATE, 'DATE'],
+  [Types.NEWDATE, 'DATE'],
+  [Types.DATETIME, 'TIMESTAMP'],
+  // The session is in UTC, and so is DuckDB.
+  [Types.TIMESTAMP, 'TIMESTAMPTZ'],
+  [Types.TIME, 'TIME'],
+  [Types.JSON, 'JSON'],
+  [Types.NULL, 'VARCHAR'],
+]);
+
+export function mysqlColumn(field: mysql.FieldPacket): ResultColumn {
+  const { name, columnType = Types.NULL, columnLength = 0, decimals } = field;
+  const unsigned = (Number(field.flags) & UNSIGNED) !== 0;
+  const integer = INTEGERS.get(columnType);
+  if (integer) return { name, type: unsigned ? `U${integer}` : integer };
+  const other = field.extendedFormat === 'json' ? 'JSON' : OTHERS.get(columnType);
+  if (other) return { name, type: other };
+  if (columnType === Types.NEWDECIMAL || columnType === Types.DECIMAL) {
+    // The length counts the sign and the point. For an expression, it is only an estimate.
+    const precision = columnLength - Number(!unsigned) - Number(decimals > 0);
+    const declared = field.orgTable && precision > 0 && precision <= 38 && decimals <= precision;
+    return { name, type: declared ? `DECIMAL(${precision},${decimals})` : 'DECIMAL' };
+  }
+  if (columnType === Types.BIT) {
+    return { name, type: 'UBIGINT', toText: (bits: Buffer) => String(BigInt(`0x0${bits.toString('hex')}`)) };
+  }
+  if (columnType === Types.GEOMETRY || columnType === Types.VECTOR)
+    return { name, type: 'JSON', toText: JSON.stringify };
+  if (field.characterSet !== BINARY_CHARSET) return { name, type: 'VARCHAR' };
+  return { name, type: 'BLOB', toText: (bytes: Buffer) => bytes.toString('hex') };
+}

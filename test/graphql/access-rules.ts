@@ -1,0 +1,198 @@
+// What each caller may do. access.test.ts fails on a field or a route that is missing here.
+import { randomUUID as fresh } from 'node:crypto';
+import { addWebhook } from '../integrations/sample.js';
+import { TestCanvas } from '../support/canvas.js';
+import { createKey, gatherCallers } from './access-world.js';
+
+const [ok, FORBIDDEN, NOT_FOUND] = ['ok', 'FORBIDDEN', 'NOT_FOUND'];
+const outsiders = (outcome) => ({ nobody: 'UNAUTHENTICATED', stranger: outcome, admin: outcome, otherKey: outcome });
+const members = (outcome) => ({
+  viewer: outcome,
+  editor: outcome,
+  owner: outcome,
+  adminViewer: outcome,
+  editorKey: outcome,
+});
+
+const SIGNED_IN = { ...outsiders(ok), ...members(ok) };
+const USERS = { ...SIGNED_IN, editorKey: FORBIDDEN, otherKey: FORBIDDEN };
+const ADMINS = { ...outsiders(FORBIDDEN), ...members(FORBIDDEN), admin: ok, adminViewer: ok };
+const VIEWERS = { ...outsiders(NOT_FOUND), ...members(ok) };
+const EDITORS = { ...VIEWERS, viewer: FORBIDDEN, adminViewer: FORBIDDEN };
+const OWNERS = { ...EDITORS, editor: FORBIDDEN, editorKey: FORBIDDEN };
+const EVERYONE = { ...SIGNED_IN, nobody: ok };
+
+export const DRAFT = { kind: 'SQL', parents: ['totals'], prompt: 'Count them.' };
+
+const onCanvas =
+  (rest = () => ({})) =>
+  async (world) => ({ canvasId: world.canvasId, ...(await rest(world)) });
+const newInput = ({ c }) => c.input(fresh(), 1);
+const mutationOf = () => ({ clientID: fresh(), id: 1, name: 'updateNode', args: { id: 'least', x: 1 }, timestamp: 0 });
+const newSource = async (world) => ({ dataSourceId: await world.createSourceId() });
+// No event of this kind happens while such a webhook exists, and the receiver would be the test server itself.
+const quietWebhook = ({ server }) => ({ url: `${server.url}/healthz`, events: ['NODE_CHANGED'], nodeIds: ['bad'] });
+
+/**
+ * For each root field, who gets what. `args` is called anew for each caller, `callers` replaces the world's, and
+ * `select` replaces the selection of everything below the field.
+ */
+export const OPERATIONS = [
+  { field: 'Query.me', who: SIGNED_IN },
+  { field: 'Query.draftingAvailable', who: SIGNED_IN },
+  { field: 'Query.canvases', who: SIGNED_IN, select: 'edges { cursor node { id } } pageInfo { hasNextPage }' },
+  { field: 'Query.canvas', who: { ...outsiders('null'), ...members(ok) }, args: (w) => ({ id: w.canvasId }) },
+  { field: 'Query.evaluate', who: VIEWERS, args: onCanvas(() => ({ nodeId: 'totals', inputs: { least: 6 } })) },
+  { field: 'Query.pull', who: VIEWERS, args: onCanvas(() => ({ clientGroupID: fresh() })) },
+  { field: 'Query.apiKeys', who: USERS },
+  { field: 'Query.apiKeys', who: ADMINS, args: () => ({ userId: 'maker' }) },
+  { field: 'Query.dataSources', who: ADMINS, select: 'id name dialect canvasIds' },
+  { field: 'Query.dataSourceTables', who: ADMINS, args: (w) => ({ id: w.sourceId }) },
+  { field: 'Query.dataSourceTables', who: EDITORS, args: onCanvas((w) => ({ id: w.sourceId })) },
+  { field: 'Query.webhooks', who: ADMINS },
+  {
+    field: 'Query.canvas',
+    who: { ...outsiders('null'), ...members(FORBIDDEN), adminViewer: ok },
+    args: (w) => ({ id: w.canvasId }),
+    select: 'dataSources { canvasIds }',
+  },
+
+  { field: 'Mutation.createCanvas', who: USERS, args: () => ({ input: { title: 'New' } }) },
+  { field: 'Mutation.updateCanvas', who: EDITORS, args: (w) => ({ id: w.canvasId, input: { title: fresh() } }) },
+  { field: 'Mutation.duplicateCanvas', who: { ...VIEWERS, editorKey: FORBIDDEN }, args: (w) => ({ id: w.canvasId }) },
+  {
+    field: 'Mutation.deleteCanvas',
+    who: OWNERS,
+    async scene({ server, c }) {
+      const doomed = await TestCanvas.create(c.user);
+      return { canvasId: doomed.id, callers: await gatherCallers(server, doomed) };
+    },
+    args: (w) => ({ id: w.canvasId }),
+  },
+  { field: 'Mutation.setMember', who: OWNERS, args: onCanvas(() => ({ userId: fresh(), role: 'VIEWER' })) },
+  { field: 'Mutation.setSchedule', who: EDITORS, args: onCanvas(() => ({ cron: '1 0 29 2 *' })) },
+  { field: 'Mutation.createNode', who: EDITORS, args: onCanvas(() => ({ input: { name: fresh(), kind: 'INPUT' } })) },
+  {
+    field: 'Mutation.updateNode',
+    who: EDITORS,
+    args: onCanvas(() => ({ id: 'least', input: { description: fresh() } })),
+  },
+  { field: 'Mutation.deleteNode', who: EDITORS, args: onCanvas(async (w) => ({ id: await newInput(w) })) },
+  {
+    field: 'Mutation.restoreNode',
+    who: EDITORS,
+    args: onCanvas(async (w) => ({ id: await w.c.delete(await newInput(w)) })),
+  },
+  { field: 'Mutation.restoreRevision', who: EDITORS, args: onCanvas((w) => ({ id: w.revisionId })) },
+  { field: 'Mutation.refreshNode', who: EDITORS, args: onCanvas(() => ({ nodeId: 'note' })) },
+  { field: 'Mutation.refreshNodes', who: EDITORS, args: onCanvas(() => ({ nodeIds: ['note'] })) },
+  { field: 'Mutation.refreshCanvas', who: EDITORS, args: onCanvas() },
+  { field: 'Mutation.cancelRefresh', who: EDITORS, args: onCanvas((w) => ({ id: w.refreshId })) },
+  // A viewer's push is taken and its mutations are rejected, which a test of its own shows.
+  {
+    field: 'Mutation.push',
+    who: VIEWERS,
+    args: onCanvas(() => ({ clientGroupID: fresh(), mutations: [mutationOf()] })),
+  },
+  { field: 'Mutation.setPresence', who: VIEWERS, args: onCanvas(() => ({ sessionId: fresh() })) },
+  {
+    field: 'Mutation.createApiKey',
+    who: { ...EDITORS, editorKey: FORBIDDEN, otherKey: FORBIDDEN },
+    args: (w) => ({ input: { name: 'new', canvasIds: [w.canvasId], role: 'EDITOR' } }),
+  },
+  {
+    field: 'Mutation.revokeApiKey',
+    who: { ...USERS, stranger: NOT_FOUND, viewer: NOT_FOUND, owner: NOT_FOUND },
+    args: async (w) => ({ id: (await createKey(w.callers.editor, w.canvasId, 'VIEWER')).id }),
+  },
+  {
+    field: 'Mutation.createDataSource',
+    who: ADMINS,
+    args: (w) => ({ input: { name: fresh(), url: w.server.env.DATABASE_URL } }),
+  },
+  { field: 'Mutation.updateDataSource', who: ADMINS, args: (w) => ({ id: w.sourceId, input: { name: fresh() } }) },
+  { field: 'Mutation.deleteDataSource', who: ADMINS, args: async (w) => ({ id: await w.createSourceId() }) },
+  { field: 'Mutation.testDataSource', who: ADMINS, args: (w) => ({ id: w.sourceId }) },
+  // An administrator looks after the grants of a canvas that they cannot read.
+  ...['Mutation.grantDataSource', 'Mutation.revokeDataSource'].flatMap((field) => [
+    { field, who: ADMINS, args: onCanvas(newSource), select: 'id' },
+    { field, who: { ...ADMINS, admin: NOT_FOUND }, args: onCanvas(newSource) },
+  ]),
+  {
+    field: 'Mutation.createWebhook',
+    who: { ...outsiders(NOT_FOUND), ...members(FORBIDDEN), adminViewer: ok },
+    args: onCanvas((w) => ({ input: quietWebhook(w) })),
+  },
+  {
+    field: 'Mutation.deleteWebhook',
+    who: ADMINS,
+    args: async (w) => ({ id: (await addWebhook(w.c, quietWebhook(w))).webhook.id }),
+  },
+
+  { field: 'Subscription.draftNode', who: EDITORS, args: onCanvas(() => DRAFT) },
+  { field: 'Subscription.poke', who: VIEWERS, args: onCanvas() },
+  { field: 'Subscription.changes', who: VIEWERS, args: onCanvas(() => ({ clientGroupID: fresh() })) },
+  { field: 'Subscription.presence', who: VIEWERS, args: onCanvas(() => ({ sessionId: fresh() })) },
+  { field: 'Subscription.watchNode', who: VIEWERS, args: onCanvas(() => ({ nodeId: 'totals' })) },
+  { field: 'Subscription.watchRefresh', who: VIEWERS, args: onCanvas((w) => ({ id: w.refreshId })) },
+];
+
+/** The fields that whoever is given the object may read. */
+export const OPEN_FIELDS = {
+  ApiKey: 'id name userId canvasIds role createdAt expiresAt',
+  Canvas:
+    'id title version updatedAt refreshMode role members schedule dataSources node nodes history refresh refreshes',
+  CanvasConnection: 'edges pageInfo',
+  CanvasEdge: 'cursor node',
+  CanvasNode: `id name kind description code value fileId fileName dataSourceId dependsOn options x y width height
+    status freshness error parents children dataframe output outputId notices log runCount history parentContext`,
+  Column: 'name type',
+  CreatedApiKey: 'apiKey secret',
+  CreatedWebhook: 'webhook secret',
+  Dataframe: 'id columns rowCount rows',
+  DataSource: 'id name dialect',
+  DataSourceColumn: 'name type nullable',
+  DataSourceTable: 'schema name columns',
+  DataSourceTest: 'ok message',
+  Evaluation: 'dataframe output error executed',
+  Member: 'userId role',
+  NodeError: 'code message',
+  PageInfo: 'hasNextPage endCursor',
+  ParentContext: 'id name kind description columns sample',
+  Point: 'x y',
+  Poke: 'version',
+  Presence: 'userId sessionId cursor selectedNodeId',
+  PullResult: 'cookie lastMutationIDChanges patch',
+  Refresh: 'id status trigger startedAt finishedAt steps',
+  RefreshStep: 'nodeId outcome changed reason startedAt finishedAt',
+  Revision: 'id nodeId userId action fields document at',
+  RevisionConnection: 'edges pageInfo',
+  RevisionEdge: 'cursor node',
+  Schedule: 'cron timeZone nextAt',
+  User: 'userId admin',
+  Webhook: 'id canvasId url events nodeIds createdAt lastAttemptAt lastError',
+};
+
+/** Each has a check of its own, and an entry in OPERATIONS that selects it. */
+export const GUARDED_FIELDS = ['DataSource.canvasIds'];
+
+const replicache = (kind, rest) =>
+  JSON.stringify({ [`${kind}Version`]: 1, schemaVersion: '', clientGroupID: fresh(), ...rest });
+const exportOf = async ({ c }) => (await c.user.fetch(`/canvases/${c.id}/export.zip`)).arrayBuffer();
+
+export const ROUTES = [
+  { route: 'POST /canvases/:id/push', who: VIEWERS, body: () => replicache('push', { mutations: [mutationOf()] }) },
+  { route: 'POST /canvases/:id/pull', who: VIEWERS, body: () => replicache('pull', { cookie: null }) },
+  { route: 'GET /canvases/:id/poke', who: VIEWERS },
+  { route: 'POST /canvases/:id/files', who: EDITORS, search: '?name=a.csv', body: () => 'a\n1\n' },
+  ...['csv', 'json', 'parquet', 'xlsx'].map((format) => ({
+    route: `GET /canvases/:id/nodes/:nodeId/data.${format}`,
+    who: VIEWERS,
+    nodeId: 'totals',
+  })),
+  { route: 'GET /canvases/:id/nodes/:nodeId/chart.svg', who: VIEWERS, nodeId: 'bars' },
+  { route: 'GET /canvases/:id/export.zip', who: VIEWERS },
+  { route: 'POST /canvases/import', who: USERS, body: exportOf },
+  { route: 'GET /healthz', who: EVERYONE },
+  { route: 'GET /metrics', who: EVERYONE },
+];

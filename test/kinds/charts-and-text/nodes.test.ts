@@ -1,0 +1,220 @@
+import { once } from 'node:events';
+import { createServer } from 'node:http';
+import { SaxesParser } from 'saxes';
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { TestCanvas } from '../../support/canvas.js';
+import { startTestServer } from '../../support/server.js';
+
+let server: Awaited<ReturnType<typeof startTestServer>>;
+beforeAll(async () => {
+  server = await startTestServer();
+});
+afterAll(() => server.close());
+
+const sales = (note = 'x', price = '1.50') =>
+  `from (values ('a', ${price}, '${note}'), ('b', 10.25, 'y')) t(region, price, note)`;
+const BARS = {
+  data: { name: 'sales' },
+  mark: 'bar',
+  encoding: { x: { field: 'region' }, y: { field: 'price', type: 'quantitative' } },
+};
+
+async function run(kind: string, code, query = sales()) {
+  const c = await TestCanvas.create(await server.user('ann'));
+  await c.sql('sales', query);
+  await c.input('tags', ['a', 2]);
+  await c.add('it', kind, { code: typeof code === 'string' ? code : JSON.stringify(code, null, 2) });
+  await c.settled();
+  return { c, ...(await c.node('it')) };
+}
+
+describe('a text', () => {
+  test("takes inputs and the first row's values", async () => {
+    const query = `select 1.50 as "Net Price", null as "a.b", '<b>' as html, date '2024-03-01' as day`;
+    const code = '{{tags}}: {{ Sales.net price }} [{{ sales."a.b" }}] {{ sales.html }} {{ sales.day }} \\{{ kept }}';
+    expect((await run('TEXT', code, query)).output).toBe('a, 2: 1.50 [] &lt;b&gt; 2024-03-01 \\{{ kept }}');
+  });
+
+  test('runs only for the columns that it shows, and follows a rename', async () => {
+    const { c } = await run('TEXT', 'sales: {{  sales.price }}');
+    expect(await c.ran(() => c.edit('sales', { code: sales('z') }))).toEqual(['sales']);
+    await c.edit('sales', { name: 'all.sales', code: sales('z', '2.00') });
+    await c.settled();
+    expect(await c.node('it')).toMatchObject({ code: 'sales: {{  "all.sales".price }}', output: 'sales: 2.00' });
+  });
+
+  test('of a table with no rows is left empty, with a notice', async () => {
+    const { output, notices } = await run('TEXT', '({{ sales.price }})', `${sales()} where false`);
+    expect([output, notices]).toEqual(['()', [expect.stringContaining('no rows')]]);
+  });
+
+  test.each([
+    ['{{ sales.prise }}', 'EXECUTION', 'no column "prise". Did you mean "price"?'],
+    ['{{ sales }}', 'EXECUTION', 'Name a column'],
+    ['{{ tags.a }}', 'EXECUTION', 'is an input'],
+    ['{{ nobody }}', 'MISSING_INPUT', 'nobody'],
+  ])('%s is an error', async (text, code, message) => {
+    expect((await run('TEXT', text)).error).toEqual({ code, message: expect.stringContaining(message) });
+  });
+});
+
+describe('a chart', () => {
+  test('holds just the columns that it reads, and runs only when they change', async () => {
+    const { c, output } = await run('CHART', BARS);
+    const values = [
+      { region: 'a', price: 1.5 },
+      { region: 'b', price: 10.25 },
+    ];
+    expect(output).toEqual({ ...BARS, data: { values } });
+    expect(await c.ran(() => c.edit('sales', { code: sales('z') }))).toEqual(['sales']);
+    expect(await c.ran(() => c.edit('sales', { code: sales('z', '2.00') }))).toEqual(['it', 'sales']);
+  });
+
+  test.each([
+    ['a tooltip of all fields', { mark: { type: 'bar', tooltip: { content: 'data' } } }],
+    ['the same in config', { config: { mark: { tooltip: { content: 'data' } } } }],
+    ['an expression', { transform: [{ filter: "datum['note'] != ''" }] }],
+    ['a computed name', { transform: [{ calculate: "datum['no' + 'te']", as: 'n' }] }],
+    ['a condition', { encoding: { color: { condition: { test: 'datum.note', value: 'red' }, value: 'blue' } } }],
+    ['a fold', { transform: [{ fold: ['note'] }], encoding: { x: { field: 'key' } } }],
+    ['a sort', { encoding: { x: { field: 'region', sort: { field: 'note', op: 'min' } } } }],
+    [
+      'a whole row',
+      { transform: [{ aggregate: [{ op: 'argmax', field: 'price', as: 'm' }] }], encoding: { x: { field: 'm.note' } } },
+    ],
+    ['a selection', { params: [{ name: 'p', select: { type: 'point', fields: ['note'] } }] }],
+    [
+      'a repeat',
+      {
+        mark: undefined,
+        encoding: undefined,
+        repeat: ['note'],
+        spec: { mark: 'bar', encoding: { x: { field: { repeat: 'repeat' } } } },
+      },
+    ],
+  ])('reads a column through %s', async (_, change) => {
+    const { output, error } = await run('CHART', { ...BARS, ...change });
+    expect(error).toBeNull();
+    expect(output.data.values[0].note).toBe('x');
+  });
+
+  test('plots wide integers as numbers, keeps their digits as labels, and shows a date as that day', async () => {
+    const query = "select 9007199254740993 as n, 9007199254740993 as id, 'NaN'::double as f, date '2024-03-01' as day";
+    const tooltip = [{ field: 'id' }, { field: 'f' }];
+    const encoding = { x: { field: 'day', type: 'temporal' }, y: { field: 'n', type: 'quantitative' }, tooltip };
+    expect((await run('CHART', { ...BARS, encoding }, query)).output.data).toEqual({
+      values: [{ n: 2 ** 53, id: '9007199254740993', f: null, day: '2024-03-01' }],
+      format: { parse: { day: "date:'%Y-%m-%d'" } },
+    });
+  });
+
+  test('finds nodes in layers and lookups, and a rename changes only their names', async () => {
+    const spec = (name: string) => ({
+      title: 'sales',
+      name: 'sales',
+      datasets: { own: [{ data: { name: 'sales' } }] },
+      layer: [
+        { ...BARS, data: { name } },
+        {
+          data: { name: 'own' },
+          transform: [{ lookup: 'k', from: { data: { name }, key: 'region', fields: ['note'] } }],
+          mark: 'point',
+        },
+      ],
+    });
+    const { c, error, parents, output } = await run('CHART', spec('sales'));
+    expect([error, parents]).toEqual([null, [{ id: 'sales' }]]);
+    expect(output.layer[1].transform[0].from.data.values).toHaveLength(2);
+    await c.edit('sales', { name: 'all "sales"' });
+    expect((await c.node('it')).code).toBe(JSON.stringify(spec('all "sales"'), null, 2));
+  });
+
+  test.each([
+    [{ encoding: { y: { field: 'prise' } } }, '"sales" has no column "prise". Did you mean "price"?'],
+    [{ encoding: { tooltip: [{ field: 'Price' }] } }, 'Did you mean "price"?'],
+    [{ transform: [{ filter: 'datum.prise > 1' }] }, 'no column "prise"'],
+    [{ transform: [{ filter: 'datum.price >' }] }, 'faulty expression'],
+    [{ mark: 'barr' }, 'mark cannot be "barr". Did you mean "bar"?'],
+    [{ encoding: { x: { feld: 'region' } } }, 'encoding.x has no property "feld". Did you mean "field"?'],
+    [{ mark: undefined }, 'needs the property "mark"'],
+    [{ data: { sequence: { start: 0, stop: 1e9 } } }, 'sequence'],
+    ['{\n"mark": "bar",\n}', 'line 3'],
+    ['['.repeat(100), 'not valid JSON'],
+    [`${'{"a":'.repeat(5000)}1${'}'.repeat(5000)}`, 'levels deep'],
+  ])('names its fault (%#)', async (change, message) => {
+    const { error } = await run('CHART', typeof change === 'string' ? change : { ...BARS, ...change });
+    expect(error).toEqual({ code: 'EXECUTION', message: expect.stringContaining(message) });
+  });
+
+  test('loads no URL or file', async () => {
+    let requests = 0;
+    const site = createServer((_, response) => response.end(String(requests++)));
+    await once(site.listen(0, '127.0.0.1'), 'listening');
+    const url = `http://127.0.0.1:${site.address().port}/`;
+    for (const change of [
+      { data: { url } },
+      { data: { url: 'package.json' } },
+      { transform: [{ lookup: 'region', from: { data: { url }, key: 'k' }, as: 'x' }] },
+      { mark: 'image', encoding: { url: { field: 'note' } } },
+      { mark: { type: 'bar', fill: `url(${url})` } },
+      { usermeta: { embedOptions: { config: url } } },
+    ]) {
+      expect((await run('CHART', { ...BARS, ...change })).error.message).toContain('can load no URL or file');
+    }
+    site.close();
+    expect(requests).toBe(0);
+  });
+
+  test('takes 10,000 rows, and past that says to aggregate', async () => {
+    const spec = { ...BARS, encoding: { y: { aggregate: 'count' } } };
+    expect((await run('CHART', spec, 'from range(10000)')).output.data.values).toHaveLength(10_000);
+    const { error } = await run('CHART', spec, 'from range(10001)');
+    expect(error).toEqual({ code: 'LIMIT_EXCEEDED', message: expect.stringContaining('Aggregate first') });
+  });
+});
+
+describe('chart.svg', () => {
+  const get = (c: TestCanvas, id = 'it', init = {}) => c.user.fetch(`/canvases/${c.id}/nodes/${id}/chart.svg`, init);
+
+  test("is well-formed, keeps the data's text as text, and can run no script", async () => {
+    const query = "select '<script>&' || chr(1) as region, 1.50 as price, 'javascript:1' as note";
+    const { c } = await run('CHART', { ...BARS, encoding: { ...BARS.encoding, href: { field: 'note' } } }, query);
+    const response = await get(c);
+    expect(response.headers.get('content-type')).toContain('image/svg+xml');
+    expect(response.headers.get('content-security-policy')).toMatch(/default-src 'none'.*sandbox/);
+
+    const [tags, texts] = [[], []];
+    const parser = new SaxesParser();
+    parser.on('opentag', (tag) => tags.push(tag));
+    parser.on('text', (text) => texts.push(text));
+    parser.write(await response.text()).close();
+    expect(texts).toContain('<script>&\uFFFD');
+    expect(tags.filter(({ attributes }) => attributes['aria-roledescription'] === 'bar')).toHaveLength(1);
+    expect(tags.map(({ name }) => name)).not.toContain('script');
+    expect(tags.flatMap(({ attributes }) => attributes['xlink:href'] ?? [])).toEqual(['#']);
+
+    const again = await get(c, 'it', { headers: { 'if-none-match': response.headers.get('etag') } });
+    expect(again.status).toBe(304);
+  });
+
+  test('is not found for other kinds, or for an outsider', async () => {
+    const { c } = await run('CHART', BARS);
+    await c.add('words', 'TEXT', { code: 'Words' });
+    await c.settled();
+    const answers = await Promise.all([
+      get(c, 'words'),
+      get(c, 'sales'),
+      get(c, 'none'),
+      get(c.as(await server.user('out'))),
+    ]);
+    expect(answers.map(({ status }) => status)).toEqual([404, 404, 404, 404]);
+  });
+
+  test('a chart too heavy to draw is refused, while the API and the next picture go on', async () => {
+    const { c: heavy } = await run('CHART', { ...BARS, transform: [{ calculate: 'sequence(2e8)', as: 'many' }] });
+    const drawing = get(heavy);
+    const { c } = await run('CHART', BARS);
+    expect(await (await drawing).text()).toMatch(/Make it simpler|cannot be drawn/);
+    expect((await get(c)).status).toBe(200);
+  });
+});

@@ -1,0 +1,68 @@
+import { execFile, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { createServer } from 'node:net';
+import { userInfo } from 'node:os';
+import { join } from 'node:path';
+import { promisify } from 'node:util';
+import mysql from 'mysql2/promise';
+import { createTestFolder } from '../../support/folder.js';
+import { findProgram } from '../../support/needs.js';
+
+async function freePort() {
+  const probe = createServer().listen(0, '127.0.0.1');
+  await once(probe, 'listening');
+  const { port } = probe.address();
+  await promisify(probe.close.bind(probe))();
+  return port;
+}
+
+/** MariaDB cannot choose a port itself, and another process may take a free one before it does. */
+async function launch(flags: string[], attempts = 5) {
+  const port = await freePort();
+  const network = ['--bind-address=127.0.0.1', `--port=${port}`, '--skip-name-resolve'];
+  const child = spawn(findProgram('mariadbd'), [...flags, ...network]);
+  const exited = once(child, 'close');
+  let output = '';
+  const ready = await new Promise((resolve, reject) => {
+    child.stderr.on('data', (text) => {
+      output += text;
+      if (output.includes('ready for connections')) resolve(true);
+    });
+    exited.then(() => resolve(false), reject);
+  });
+  if (ready) return { port, child, exited };
+  if (attempts > 1 && /Address (already )?in use/.test(output)) return launch(flags, attempts - 1);
+  throw new Error(`MariaDB did not start: ${output}`);
+}
+
+/** A new MariaDB on loopback. Its user has every privilege, so that only Millpond stands between a node and a write. */
+export async function startMariaDb() {
+  const folder = createTestFolder();
+  const common = [
+    '--no-defaults',
+    `--datadir=${join(folder, 'data')}`,
+    `--user=${userInfo().username}`,
+    '--innodb-log-file-size=4M',
+  ];
+  await promisify(execFile)(findProgram('mariadb-install-db'), [
+    ...common,
+    '--auth-root-authentication-method=normal',
+    '--skip-test-db',
+  ]);
+  const socketPath = join(folder, 's');
+  const { port, child, exited } = await launch([...common, `--socket=${socketPath}`]);
+  const root = await mysql.createConnection({ socketPath, user: 'root', multipleStatements: true });
+  await root.query(`
+    CREATE DATABASE shop CHARACTER SET utf8mb4; USE shop;
+    CREATE USER reader@'127.0.0.1' IDENTIFIED BY 'p@ss/w0rd'; GRANT ALL ON *.* TO reader@'127.0.0.1'`);
+  return {
+    folder,
+    url: `mysql://reader:${encodeURIComponent('p@ss/w0rd')}@127.0.0.1:${port}/shop`,
+    sql: async (text: string) => (await root.query(text))[0],
+    async stop() {
+      root.destroy();
+      child.kill('SIGKILL');
+      await exited;
+    },
+  };
+}

@@ -1,0 +1,174 @@
+import { existsSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { parseAddress } from '../../../src/sources/databases/address.js';
+import { mysqlDriver } from '../../../src/sources/mysql/driver.js';
+import { needs } from '../../support/needs.js';
+import { startTestServer } from '../../support/server.js';
+import { startMariaDb } from './mariadb.js';
+import { browse, createSource, sourcedCanvas, testSource, typed } from './sourced-canvas.js';
+
+describe.runIf(needs('mariadbd', 'mariadb-install-db'))('MariaDB', () => {
+  let server, maria, shop;
+
+  beforeAll(async () => {
+    [server, maria] = await Promise.all([startTestServer(), startMariaDb()]);
+    await maria.sql(`
+      CREATE TABLE items (id int PRIMARY KEY, name varchar(20));
+      INSERT INTO items VALUES (1, 'pen'), (2, 'o''ring'), (3, NULL);
+      CREATE FUNCTION wipe() RETURNS int MODIFIES SQL DATA BEGIN DELETE FROM items; RETURN 1; END;
+      SET GLOBAL time_zone = '+05:30', GLOBAL sql_mode = 'NO_BACKSLASH_ESCAPES'`);
+    writeFileSync(join(maria.folder, 'more.tsv'), '4\tink\n');
+    shop = await sourcedCanvas(server, maria.url);
+  }, 120_000);
+  afterAll(() => Promise.all([server?.close(), maria?.stop()]));
+
+  const CASES = [
+    ['tinyint(1)', '2', 'TINYINT', 2],
+    ['tinyint unsigned', '255', 'UTINYINT', 255],
+    ['mediumint', '-8388608', 'INTEGER', -8388608],
+    ['int unsigned', '4294967295', 'UINTEGER', 4294967295],
+    ['bigint', '-9007199254740993', 'BIGINT', '-9007199254740993'],
+    ['bigint unsigned', '18446744073709551615', 'UBIGINT', '18446744073709551615'],
+    ['float', '0.1', 'FLOAT', 0.1],
+    ['double', '0.30000000000000004', 'DOUBLE', 0.30000000000000004],
+    ['decimal(10,2)', '-12.5', 'DECIMAL(10,2)', '-12.50'],
+    ['decimal(65,4)', '12345678901234567890.0001', 'DECIMAL(38,4)', '12345678901234567890.0001'],
+    ['bit(10)', "b'1000000001'", 'UBIGINT', 513],
+    ['year', '2024', 'SMALLINT', 2024],
+    ['date', "'2024-03-01'", 'DATE', '2024-03-01'],
+    ['datetime', "'2024-03-01 00:00:00'", 'TIMESTAMP', '2024-03-01T00:00:00'],
+    ['datetime(6)', "'2024-03-01 12:00:00.000001'", 'TIMESTAMP', '2024-03-01T12:00:00.000001'],
+    ['timestamp(3) null', 'from_unixtime(1709294400.05)', 'TIMESTAMP WITH TIME ZONE', '2024-03-01T12:00:00.05Z'],
+    ['time(3)', "'01:02:03.004'", 'TIME', '01:02:03.004'],
+    ['varchar(20)', "' é😀 '", 'VARCHAR', ' é😀 '],
+    ['varchar(20) character set latin1 collate latin1_bin', "'é'", 'VARCHAR', 'é'],
+    ['text', "''", 'VARCHAR', ''],
+    ["enum('a', 'b')", "'b'", 'VARCHAR', 'b'],
+    ["set('a', 'b')", "'a,b'", 'VARCHAR', 'a,b'],
+    ['json', '\'{"n": 9007199254740993}\'', 'JSON', '{"n": 9007199254740993}'],
+    ['uuid', "'a0eebc99-9c0b-4ef8-bb6d-6bb9bd380a11'", 'VARCHAR', 'a0eebc99-9c0b-4ef8-bb6d-6bb9bd380a11'],
+    ['blob', "x'00ff5c'", 'BLOB', Buffer.from([0, 255, 92]).toString('base64')],
+    ['point', 'point(1.5, 2)', 'JSON', '{"x":1.5,"y":2}'],
+  ];
+
+  test('every common type keeps its value, and NULL', async () => {
+    await maria.sql(`
+      CREATE TABLE kinds (${CASES.map(([type], at) => `c${at} ${type}`).join(', ')});
+      INSERT INTO kinds VALUES (${CASES.map(([, code]) => code).join(', ')}); INSERT INTO kinds VALUES ()`);
+    const node = await shop.run('select * from kinds');
+    expect(node.error).toBeNull();
+    expect(typed(node.dataframe)).toEqual(CASES.map(([, , type, value], at) => [`c${at}`, type, value]));
+    expect(Object.values(node.dataframe.rows[1])).toEqual(CASES.map(() => null));
+  });
+
+  test.each([
+    ["select cast('-838:59:59' as time)", '-838:59:59'],
+    ["select cast('0000-00-00' as date)", '0000-00-00'],
+    ["select cast('2024-02-00 01:00:00' as datetime)", '2024-02-00 01:00:00'],
+    [`select ${'9'.repeat(50)}`, '9'.repeat(50)],
+  ])('what no type holds exactly stays text, with a notice: %s', async (code, value) => {
+    expect(await shop.value(code)).toEqual({
+      type: 'VARCHAR',
+      values: [value],
+      notices: [expect.stringContaining('kept as text')],
+    });
+  });
+
+  test('inputs are bound with their types, and strings and comments are left alone', async () => {
+    const inputs = { n: 2, word: "o'ring", ids: [1, 3], none: [], hostile: "\\'; delete from items; -- " };
+    for (const [name, value] of Object.entries(inputs)) await shop.canvas.input(name, value);
+    const code =
+      "select $n + 9007199254740991 as n, $hostile as hostile, 'it\\'s $a?' as `$b` # $c\n from items limit $n";
+    const row = { n: '9007199254740993', hostile: inputs.hostile, $b: "it's $a?" };
+    expect(await shop.rows(code)).toEqual([row, row]);
+    const ids = async (condition) => (await shop.value(`select id from items where ${condition} order by id`)).values;
+    expect(await ids('name = $word')).toEqual([2]);
+    expect(await ids('id in ($ids)')).toEqual([1, 3]);
+    expect(await ids('id not in $ids')).toEqual([2]);
+    expect(await ids('id in ($none)')).toEqual([]);
+    expect(await ids('id not in ($none)')).toEqual([1, 2, 3]);
+  });
+
+  test.each([
+    'show tables',
+    'show create table items',
+    'describe items',
+    'explain select * from items',
+    '(select 1) union (select 2)',
+    'with a as (select 1) select * from a',
+  ])('%s gives rows', async (code) => expect((await shop.rows(code)).length).toBeGreaterThan(0));
+
+  const WRITES = [
+    'delete from items returning id',
+    'select wipe()',
+    'select 1; delete from items',
+    'drop table items',
+    'set session transaction read write',
+    'set statement tx_read_only = 0 for truncate items',
+    "select * from items into outfile 'FOLDER/out'",
+    "select 1 into dumpfile 'FOLDER/out'",
+    "select 1 /*! into outfile 'FOLDER/out' */",
+    "select 1 as $a$ into outfile 'FOLDER/out' -- $a$",
+    "select 1. into outfile 'FOLDER/out'",
+    "load data local infile 'FOLDER/more.tsv' into table items",
+  ];
+  async function expectUntouched() {
+    expect(await maria.sql('select count(*) as n from items')).toEqual([{ n: 3 }]);
+    expect(existsSync(join(maria.folder, 'out'))).toBe(false);
+  }
+
+  test.each(WRITES)('a node cannot write: %s', async (code) => {
+    expect((await shop.run(code.replace('FOLDER', maria.folder))).error.message).toMatch(
+      /read.only|one query|MySQL runs/i,
+    );
+    await expectUntouched();
+  });
+
+  test.each(WRITES)('the session refuses by itself what the scanner would: %s', async (code) => {
+    const session = await mysqlDriver.open(parseAddress(maria.url));
+    const statement = { text: code.replace('FOLDER', maria.folder), values: [] };
+    await expect(session.read(statement, { columns() {}, row() {} })).rejects.toThrow(/read.only|database says/i);
+    await session.close();
+    await expectUntouched();
+  });
+
+  test('a cancel stops the query on the database too', async () => {
+    const busy = () => maria.sql("select id from information_schema.processlist where info like 'select benchmark%'");
+    const { canvas, add } = await sourcedCanvas(server, maria.url);
+    await canvas.setMode('MANUAL');
+    // Unlike SLEEP, this does not notice that its client has gone.
+    const id = await add("select benchmark(2000000000, sha2('a', 512))");
+    const refresh = await canvas.refresh([id], { wait: false });
+    await expect.poll(busy, { timeout: 30_000 }).toHaveLength(1);
+    await canvas.cancel(refresh.id);
+    await expect.poll(busy, { timeout: 30_000 }).toEqual([]);
+    expect((await canvas.node(id)).error.code).toBe('CANCELLED');
+  });
+
+  test('a source can be tested and browsed', async () => {
+    expect(await testSource(shop.admin, shop.dataSourceId)).toEqual({
+      ok: true,
+      message: expect.stringContaining('MariaDB'),
+    });
+    expect((await browse(shop.admin, shop.dataSourceId))[0]).toEqual({
+      schema: 'shop',
+      name: 'items',
+      columns: [
+        { name: 'id', type: 'int(11)', nullable: false },
+        { name: 'name', type: 'varchar(20)', nullable: true },
+      ],
+    });
+  });
+
+  test.each([
+    [(url) => url.replace('w0rd', 'wrong'), 'it refused the user name or password'],
+    [(url) => url.replace('/shop', '/absent'), 'it has no such database for this user'],
+    [(url) => `${url}?sslmode=verify-ca`, 'TLS failed, so check sslmode and sslca'],
+  ])('a failure to connect gives its cause and no part of the URL (%#)', async (change, cause) => {
+    expect(await testSource(shop.admin, await createSource(shop.admin, change(maria.url)))).toEqual({
+      ok: false,
+      message: `The database cannot be reached: ${cause}. Refresh to try again.`,
+    });
+  });
+});
