@@ -34,6 +34,8 @@ export type Product = (
   | { readonly output: Json }
 ) & {
   readonly notices?: readonly string[];
+  /** Which shortcut made the result, or what prevented one. The step's reason ends with it, after a semicolon. */
+  readonly how?: string | undefined;
   /** The `nameKey`s of the references that the run looked at, present or not. Unset means all. */
   readonly touched?: readonly string[];
 };
@@ -58,6 +60,10 @@ export interface KindServices {
     readonly encryptionKey: Buffer;
     /** The most that one run may use. */
     readonly runMemoryMb: number;
+    /** False makes every run the plain one, and its result a file. */
+    readonly shortcuts: boolean;
+    /** A table of more rows than this is worth a shortcut. */
+    readonly largeRows: number;
     readonly python: string | undefined;
     readonly pythonUnsandboxed: boolean;
   };

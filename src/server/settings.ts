@@ -19,6 +19,8 @@ export interface Settings extends AuthSettings {
   readonly concurrency: number;
   readonly runMemoryMb: number;
   readonly runTimeoutMs: number;
+  readonly shortcuts: boolean;
+  readonly largeRows: number;
   /** For each canvas. */
   readonly memoBudgetMb: number;
   readonly leaseMs: number;
@@ -75,8 +77,8 @@ class Variables {
     throw new SetupError(`${name} must be one of ${choices.join(', ')}, not ${JSON.stringify(text)}.`);
   }
 
-  flag(name: string): boolean {
-    return ['1', 'true'].includes(this.choice(name, ['1', 'true', '0', 'false']) ?? '0');
+  flag(name: string, fallback = false): boolean {
+    return ['1', 'true'].includes(this.choice(name, ['1', 'true', '0', 'false']) ?? String(fallback));
   }
 
   url(name: string, schemes: readonly string[]): string | undefined {
@@ -139,6 +141,8 @@ export function readSettings(env: Environment, dataDirFlag?: string): Settings {
     concurrency: variables.count('MILLPOND_CONCURRENCY', Math.max(4, availableParallelism()), 1),
     runMemoryMb: variables.count('MILLPOND_RUN_MEMORY_MB', 2048, 16),
     runTimeoutMs: variables.milliseconds('MILLPOND_RUN_TIMEOUT_SECONDS', 300, 0.01),
+    shortcuts: variables.flag('MILLPOND_SHORTCUTS', true),
+    largeRows: variables.count('MILLPOND_LARGE_ROWS', 125_000, 0),
     memoBudgetMb: variables.number('MILLPOND_MEMO_MB', 1024, 0),
     leaseMs: variables.milliseconds('MILLPOND_LEASE_SECONDS', 10, 0.1),
     maxUploadBytes: Math.floor(variables.number('MILLPOND_MAX_UPLOAD_MB', 2048, 0.001) * MB),

@@ -74,16 +74,20 @@ async function keep(
   signal: AbortSignal,
 ): Promise<Execution> {
   const { ordered } = cell.spec.analysis;
-  const { touched, notices = [] } = product;
+  const { touched, how, notices = [] } = product;
+  const account = { touched, how };
   const blank = { frame: null, outputId: null, outputBytes: 0, replaces: null, ordered, notices };
   if ('output' in product) {
     const output = JSON.stringify(product.output);
-    return { output, outcome: { touched, value: { ...blank, outputId: sha256(output), outputBytes: output.length } } };
+    return {
+      output,
+      outcome: { ...account, value: { ...blank, outputId: sha256(output), outputBytes: output.length } },
+    };
   }
   const previous = cell.value?.frame ?? null;
   const frame = await frames.save(product.table, previous, ordered, signal);
   const replaces = previous && previous.id !== frame.id ? previous.digest : null;
-  return { outcome: { touched, value: { ...blank, frame, replaces, formulas: product.formulas } } };
+  return { outcome: { ...account, value: { ...blank, frame, replaces, formulas: product.formulas } } };
 }
 
 function toFailure({ log }: EngineDependencies, job: Job, error: unknown): RunFailure {

@@ -6,10 +6,7 @@ import { Parser } from './parser.js';
 import type { Earlier } from './reuse.js';
 import type { runQuery } from './run-task.js';
 
-/** Up to about one row group, reusing columns saves less than it costs. */
-const SMALL_ROWS = 125_000;
-
-export function sqlKind({ frames }: Pick<KindServices, 'frames'>): Kind {
+export function sqlKind({ frames, settings }: Pick<KindServices, 'frames' | 'settings'>): Kind {
   const parser = new Parser(frames);
   return {
     analyse: async (node) => (await parser.inspect(node.code ?? '')).analysis,
@@ -33,7 +30,8 @@ export function sqlKind({ frames }: Pick<KindServices, 'frames'>): Kind {
       });
 
       const { text, pivots } = statement;
-      const projection = tables.some(({ rowCount }) => rowCount > SMALL_ROWS) ? statement.projection : null;
+      const large = settings.shortcuts && tables.some(({ rowCount }) => rowCount > settings.largeRows);
+      const projection = large ? statement.projection : null;
       const last = projection && earlier && (await openEarlier(frames.store, earlier, signal));
       try {
         return await withFiles(frames.store, tables, signal, (paths) =>
