@@ -9,6 +9,7 @@ import { createRows } from './rows.js';
 import { createSave } from './save.js';
 import { openScratch, type Scratch } from './scratch.js';
 import { openFolderStore } from './store/folder-store.js';
+import { createFrameStore } from './store/frame-store.js';
 import type { describeFile } from './tables.js';
 
 export interface FramesOptions {
@@ -28,7 +29,7 @@ const PARSER_LIMITS: Limits = { memoryMb: 512, cpuSeconds: 3 };
 export async function createFrames(options: FramesOptions): Promise<Frames> {
   const { log } = options;
   const scratch = await openScratch(resolve(options.dataDir, 'scratch'), log);
-  const store = await openStore(options, scratch).catch(async (error) => {
+  const files = await openStore(options, scratch).catch(async (error) => {
     await scratch.close();
     throw error;
   });
@@ -41,7 +42,9 @@ export async function createFrames(options: FramesOptions): Promise<Frames> {
     rows: createPool(2),
     downloads: createPool(2),
     parser: createPool(2, PARSER_LIMITS),
+    parts: createPool(2),
   };
+  const store = createFrameStore(files, pools.parts, scratch.reserve().path);
 
   return {
     store,

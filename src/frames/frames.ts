@@ -3,6 +3,23 @@ import type { JsonObject } from '../canvas/json.js';
 import type { Column, DataframeHeader, NodeErrorCode } from '../canvas/result.js';
 import type { Task, TaskInput, TaskName, TaskOutput } from './pool/task.js';
 
+export interface StoredFile {
+  readonly key: string;
+  readonly bytes: number;
+}
+
+/** An immutable Parquet file, which frames may share. It may have more columns than they show. */
+export interface Part extends StoredFile {
+  readonly rowCount: number;
+}
+
+/** Adding `added` to the frame `since` and taking `removed` away gives the present rows. */
+export interface Change {
+  readonly since: string;
+  readonly added: Part | null;
+  readonly removed: Part | null;
+}
+
 /** A dataframe in the store. */
 export type Frame = DataframeHeader & {
   readonly bytes: number;
@@ -12,7 +29,19 @@ export type Frame = DataframeHeader & {
   readonly columnHashes?: readonly string[] | undefined;
   /** Where two frames have this, different values prove different rows, in whatever order. */
   readonly extremes?: string | undefined;
+  /** The rows, in order. Unset for the one file at `frameKey(id)`. */
+  readonly parts?: readonly Part[] | undefined;
+  /** Says which rows of the parts have been removed, so that removing a row rewrites no part. */
+  readonly mask?: StoredFile | undefined;
+  readonly change?: Change | undefined;
 };
+
+/** A frame's files on this machine. */
+export interface Body {
+  readonly columns: readonly Column[];
+  readonly parts: readonly { readonly path: string; readonly rowCount: number }[];
+  readonly mask: string | null;
+}
 
 /** What is known of a file once it is complete. */
 export type Seal = Pick<Frame, 'bytes' | 'columnHashes' | 'extremes'> & { readonly hash: string };
@@ -32,7 +61,7 @@ export interface LocalPath {
   release(): Promise<void>;
 }
 
-/** Immutable files, in a folder or in S3. A key is `frames/ID.parquet` or `files/ID`. */
+/** Immutable files, in a folder or in S3. A key is `frames/ID.parquet`, `frames/ID.mask` or `files/ID`. */
 export interface Store {
   /** Moves a scratch file in, under a new key. It is durable when this resolves. */
   put(key: string, path: string, signal?: AbortSignal): Promise<void>;
@@ -42,6 +71,13 @@ export interface Store {
   delete(key: string): Promise<void>;
   list(prefix: 'frames/' | 'files/'): AsyncIterable<{ key: string; modifiedAt: Date }>;
   close?(): void;
+}
+
+export interface FrameStore extends Store {
+  /** The frame as one Parquet file, which is made if need be. Throws MissingFile. */
+  openWhole(frame: Frame, signal?: AbortSignal): Promise<LocalPath>;
+  /** Whether all that reading the frame takes is there. */
+  holds(frame: Frame): Promise<boolean>;
 }
 
 export function frameKey(id: string): string {
@@ -79,7 +115,7 @@ export type DownloadFormat = 'csv' | 'parquet' | 'json' | 'xlsx';
 
 /** Whatever takes a signal stops its work within a moment of the abort, and throws the signal's reason. */
 export interface Frames {
-  readonly store: Store;
+  readonly store: FrameStore;
   /** A new private folder; releasing deletes it. */
   scratch(): Promise<LocalPath>;
   /** The same, but only the path: nothing is there yet. */

@@ -3,27 +3,24 @@ import type { DuckDBConnection } from '@duckdb/node-api';
 import { Refusal } from '../canvas/errors.js';
 import type { Json } from '../canvas/json.js';
 import type { Column } from '../canvas/result.js';
+import type { Body } from './frames.js';
+import { selectBody } from './parts/body.js';
 import type { TaskContext } from './pool/task.js';
-import { readColumn, scanFile } from './tables.js';
+import { quoteName } from './quote.js';
 import { encodeItem } from './values.js';
 
 export interface Page {
-  readonly path: string;
-  /** All that the file has. */
-  readonly header: readonly Column[];
+  readonly body: Body;
   readonly offset: number;
-  /** The file has this many rows from `offset` on, or more. */
+  /** The frame has this many rows from `offset` on, or more. */
   readonly limit: number;
 }
 
 const MAX_PAGE_MB = 64;
 
-/** A FROM clause and its filter. The row number lets DuckDB skip whole row groups, which OFFSET would read. */
-export function pageSource({ path, header, offset, limit }: Page): string {
-  const hidden = header.some(({ name }) => name.toLowerCase() === 'file_row_number');
-  return hidden
-    ? `${scanFile(path)} LIMIT ${limit} OFFSET ${offset}`
-    : `${scanFile(path)} WHERE file_row_number >= ${offset} AND file_row_number < ${offset + limit}`;
+/** For a FROM clause. */
+export function pageSource({ body, offset, limit }: Page): string {
+  return `(${selectBody(body, { rows: [offset, offset + limit] })})`;
 }
 
 /** Encoded rows, a few thousand at a time. */
@@ -32,7 +29,8 @@ export async function* readPage(
   page: Page,
   columns: readonly Column[],
 ): AsyncGenerator<Json[][]> {
-  const result = await connection.stream(`SELECT ${columns.map(readColumn).join(', ')} FROM ${pageSource(page)}`);
+  const names = columns.map(({ name }) => quoteName(name));
+  const result = await connection.stream(`SELECT ${names.join(', ')} FROM ${pageSource(page)}`);
   let count = 0;
   for await (const chunk of result) {
     const vectors = columns.map((_, index) => chunk.getColumnVector(index));

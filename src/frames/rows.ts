@@ -3,7 +3,7 @@ import { Refusal } from '../canvas/errors.js';
 import { type Frames, RunFailure, type Store } from './frames.js';
 import type { printPage } from './page.js';
 import type { Pool } from './pool/pool.js';
-import { withFiles } from './store/with-files.js';
+import { withBodies } from './store/with-files.js';
 
 const CACHE_CHARACTERS = 16 * 2 ** 20;
 
@@ -27,8 +27,8 @@ export function createRows(store: Store, pool: Pool): Frames['rows'] {
 
     const key = JSON.stringify([frame.id, offset, count, names]);
     try {
-      const text = await withFiles(store, [frame], undefined, ([path = '']) =>
-        pages.forceFetch(key, { context: { page: { path, header: frame.columns, offset, limit: count }, columns } }),
+      const text = await withBodies(store, [frame], undefined, ([body]) =>
+        pages.forceFetch(key, { context: { page: { body, offset, limit: count }, columns } }),
       );
       return JSON.parse(text);
     } catch (error) {

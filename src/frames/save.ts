@@ -2,12 +2,12 @@ import { createHash, randomUUID } from 'node:crypto';
 import type { Column } from '../canvas/result.js';
 import type { areEqual } from './compare/scan.js';
 import { findSuspects } from './compare/suspects.js';
-import { type Frame, type Frames, frameKey, MissingFile, type Store, type Table } from './frames.js';
+import { type Frame, type FrameStore, type Frames, frameKey, MissingFile, type Table } from './frames.js';
 import type { Pool } from './pool/pool.js';
 import type { sealTable } from './seal.js';
 import { withFiles } from './store/with-files.js';
 
-export function createSave(store: Store, pool: Pool): Frames['save'] {
+export function createSave(store: FrameStore, pool: Pool): Frames['save'] {
   async function equals(
     table: Table,
     frame: Frame,
@@ -15,7 +15,7 @@ export function createSave(store: Store, pool: Pool): Frames['save'] {
     ordered: boolean,
     signal?: AbortSignal,
   ): Promise<boolean> {
-    if (frame.digest === previous.digest) return store.has(frameKey(previous.id));
+    if (frame.digest === previous.digest) return store.holds(previous);
     if (plainlyDiffer(frame, previous)) return false;
     const suspects = findSuspects(
       previous,
@@ -35,7 +35,7 @@ export function createSave(store: Store, pool: Pool): Frames['save'] {
         return pool.run<typeof areEqual>('frames/compare/scan.js#areEqual', input, signal);
       });
       // A cached copy may have outlived the stored file.
-      return equal && (await store.has(frameKey(previous.id)));
+      return equal && (await store.holds(previous));
     } catch (error) {
       if (error instanceof MissingFile) return false;
       throw error;

@@ -2,6 +2,7 @@ import DataLoader from 'dataloader';
 import type { NodeDocument } from '../canvas/node.js';
 import type { NodeResult } from '../canvas/result.js';
 import type { Database } from '../db/database.js';
+import { readFrames } from '../frames/frame-rows.js';
 import type { Frame } from '../frames/frames.js';
 import type { CanvasView, NodeView } from './views.js';
 
@@ -125,15 +126,7 @@ export function createLoaders(db: Database): Loaders {
   const log = once(() => jsonColumn<string>('result', 'node_id', 'log'));
   const output = once(() => jsonColumn<unknown>('output', 'id', 'json'));
 
-  const frame = once(() =>
-    byId(async (ids) => {
-      const rows = await db.query<Omit<Frame, 'columns'> & { columns: string }>(
-        'SELECT id, columns, row_count AS "rowCount", bytes, digest FROM dataframe WHERE id = ANY($1)',
-        [ids],
-      );
-      return rows.map((row): Frame => ({ ...row, columns: JSON.parse(row.columns) }));
-    }),
-  );
+  const frame = once(() => byId((ids) => readFrames(db, ids)));
 
   return {
     get canvas() {

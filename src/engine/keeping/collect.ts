@@ -1,11 +1,10 @@
 import type { Sql } from '../../db/database.js';
-import { frameKey } from '../../frames/frames.js';
+import { FRAME_FILES } from '../../frames/frame-rows.js';
 import type { Runtime } from '../runtime.js';
 
 const HOUR_MS = 3_600_000;
 const KEPT_REFRESHES = 100;
 const KEPT_UPLOAD_MS = 30 * 24 * HOUR_MS;
-const BATCH = 1000;
 
 /** Longer than any run, so that a file outlives every run or private answer that could still know of it. */
 export function graceMs({ settings }: Runtime): number {
@@ -15,35 +14,32 @@ export function graceMs({ settings }: Runtime): number {
 const NAMED = 'SELECT unnest(holds) AS id, canvas_id FROM result UNION ALL SELECT holds, canvas_id FROM memo';
 
 /** A row goes only if two collections, a grace period apart, both find nothing that names it. */
-async function sweep(db: Sql, table: string, match: string, cutoff: Date): Promise<{ id: string }[]> {
+async function sweep<Row>(db: Sql, table: string, match: string, cutoff: Date, returning = 'id'): Promise<Row[]> {
   const named = `EXISTS (SELECT FROM (${NAMED}) n WHERE ${match})`;
   await db.query(`UPDATE ${table} t SET unnamed_since = NULL WHERE unnamed_since IS NOT NULL AND ${named}`);
-  const gone = await db.query<{ id: string }>(
-    `DELETE FROM ${table} t WHERE unnamed_since < $1 AND NOT ${named} RETURNING id`,
+  const gone = await db.query<Row>(
+    `DELETE FROM ${table} t WHERE unnamed_since < $1 AND NOT ${named} RETURNING ${returning}`,
     [cutoff],
   );
   await db.query(`UPDATE ${table} t SET unnamed_since = now() WHERE unnamed_since IS NULL AND NOT ${named}`);
   return gone;
 }
 
-/** Deletes the old files under `prefix` that `known` does not return: those of a run that died before its commit. */
+/**
+ * Deletes the files under `prefix` that the query `known` does not return, if they are `freed` or else old: those of a
+ * run that died before its commit. A file is named within the grace period or never, so the answer cannot go stale.
+ */
 async function sweepStore(
   { db, frames }: Runtime,
   prefix: 'frames/' | 'files/',
   known: string,
   cutoff: Date,
+  freed: ReadonlySet<string> = new Set(),
 ): Promise<void> {
-  let keys: string[] = [];
-  async function flush(): Promise<void> {
-    const kept = new Set((await db.query<{ key: string }>(known, [keys])).map((row) => row.key));
-    for (const key of keys) if (!kept.has(key)) await frames.store.delete(key);
-    keys = [];
-  }
+  const kept = new Set((await db.query<{ key: string }>(known)).map((row) => row.key));
   for await (const { key, modifiedAt } of frames.store.list(prefix)) {
-    if (modifiedAt < cutoff) keys.push(key);
-    if (keys.length === BATCH) await flush();
+    if (!kept.has(key) && (modifiedAt < cutoff || freed.has(key))) await frames.store.delete(key);
   }
-  await flush();
 }
 
 async function collectRecords(db: Sql, now: number, cutoff: Date): Promise<void> {
@@ -72,15 +68,14 @@ async function collectRecords(db: Sql, now: number, cutoff: Date): Promise<void>
 
 /** Deletes what nothing names any more. Any number of processes may do this at once. */
 export async function collect(runtime: Runtime, now: number): Promise<void> {
-  const { db, frames, memo, sync } = runtime;
+  const { db, memo, sync } = runtime;
   const cutoff = new Date(now - graceMs(runtime));
   await collectRecords(db, now, cutoff);
   for (const canvasId of await memo.overfull(db)) await sync.withCanvas(canvasId, async (tx) => memo.trim(tx));
 
   await sweep(db, 'output', 'n.id = t.id AND n.canvas_id = t.canvas_id', cutoff);
-  for (const { id } of await sweep(db, 'dataframe', 'n.id = t.id', cutoff)) await frames.store.delete(frameKey(id));
-
-  const knownFrames = `SELECT key FROM unnest($1::text[]) AS key JOIN dataframe ON id = substring(key FROM '^frames/(.*)\\.parquet$')`;
-  await sweepStore(runtime, 'frames/', knownFrames, cutoff);
-  await sweepStore(runtime, 'files/', 'SELECT blob AS key FROM file WHERE blob = ANY($1)', cutoff);
+  const gone = await sweep<{ files: string[] }>(db, 'dataframe', 'n.id = t.id', cutoff, `${FRAME_FILES} AS files`);
+  const freed = new Set(gone.flatMap(({ files }) => files));
+  await sweepStore(runtime, 'frames/', `SELECT DISTINCT unnest(${FRAME_FILES}) AS key FROM dataframe`, cutoff, freed);
+  await sweepStore(runtime, 'files/', 'SELECT blob AS key FROM file', cutoff);
 }

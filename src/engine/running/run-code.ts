@@ -1,5 +1,7 @@
 import { type NodeDocument, nameKey } from '../../canvas/node.js';
-import { type Difference, type Frame, frameKey, MissingFile, RunFailure } from '../../frames/frames.js';
+import { writeFrame } from '../../frames/frame-rows.js';
+import { type Difference, type Frame, MissingFile, RunFailure } from '../../frames/frames.js';
+import { filesOf } from '../../frames/parts/files.js';
 import type { Parent, Product, Run } from '../../kinds/kind.js';
 import type { CanvasTransaction } from '../../sync/transaction.js';
 import type { EngineDependencies } from '../dependencies.js';
@@ -93,7 +95,9 @@ async function keep(
 function toFailure({ log }: EngineDependencies, job: Job, error: unknown): RunFailure {
   if (error instanceof RunFailure) return error;
   if (error instanceof MissingFile) {
-    const lost = job.lease.inputs.find(({ frame }) => frame && frameKey(frame.id) === error.key)?.frame;
+    const lost = job.lease.inputs.find(
+      ({ frame }) => frame && filesOf(frame).some(({ key }) => key === error.key),
+    )?.frame;
     if (lost) throw new LostFrame(lost);
     return new RunFailure(
       'EXECUTION',
@@ -144,12 +148,8 @@ export async function runCode(dependencies: EngineDependencies, job: Job): Promi
 export function writeProduct(tx: CanvasTransaction, { outcome, output }: Execution): void {
   if (!('value' in outcome)) return;
   const { frame, outputId } = outcome.value;
-  if (frame) {
-    tx.write(
-      'INSERT INTO dataframe (id, columns, row_count, bytes, digest) VALUES ($1, $2, $3, $4, $5) ON CONFLICT DO NOTHING',
-      [frame.id, JSON.stringify(frame.columns), frame.rowCount, frame.bytes, frame.digest],
-    );
-  } else {
+  if (frame) writeFrame(tx, frame);
+  else {
     tx.write(
       `INSERT INTO output (canvas_id, id, json) VALUES ($1, $2, $3)
        ON CONFLICT (canvas_id, id) DO UPDATE SET unnamed_since = NULL`,

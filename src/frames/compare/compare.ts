@@ -1,6 +1,6 @@
 import { LRUCache } from 'lru-cache';
 import type { Column } from '../../canvas/result.js';
-import type { Frame, Frames, Store } from '../frames.js';
+import type { Frame, FrameStore, Frames } from '../frames.js';
 import type { Pool } from '../pool/pool.js';
 import type { Task, TaskInput, TaskName, TaskOutput } from '../pool/task.js';
 import { SharedWork } from '../shared-work.js';
@@ -14,7 +14,7 @@ type Finding = SharedWork<string[] | null>;
  * Frames never change, so findings about a pair of them are kept. Comparing in order goes column by column, which
  * lets children that read different but overlapping columns of one parent share each scan.
  */
-export function createCompare(store: Store, pool: Pool): Frames['compare'] {
+export function createCompare(store: FrameStore, pool: Pool): Frames['compare'] {
   const findings = new LRUCache<string, Finding>({ max: 20_000 });
 
   function getFinding(key: string): Finding | undefined {

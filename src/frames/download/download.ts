@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { Readable } from 'node:stream';
 import { Refusal } from '../../canvas/errors.js';
 import type { Column } from '../../canvas/result.js';
-import type { DownloadFormat, Frame, Frames, Store } from '../frames.js';
+import type { DownloadFormat, Frame, FrameStore, Frames } from '../frames.js';
 import { linkOrCopy } from '../link.js';
 import type { Pool } from '../pool/pool.js';
 import type { Scratch } from '../scratch.js';
@@ -22,7 +22,7 @@ const READING = { highWaterMark: 2 ** 18 };
  * A download is made a part at a time: a child writes some rows to a file, and the next part starts when that one has
  * been sent. So memory is flat, and a slow reader holds no process.
  */
-export function createDownload(store: Store, pool: Pool, scratch: Scratch): Frames['download'] {
+export function createDownload(store: FrameStore, pool: Pool, scratch: Scratch): Frames['download'] {
   async function* content(
     frame: Frame,
     format: DownloadFormat,
@@ -33,7 +33,8 @@ export function createDownload(store: Store, pool: Pool, scratch: Scratch): Fram
       const step = Math.min(PART_ROWS, Math.ceil(PART_CELLS / frame.columns.length));
       const target = `${path}.part`;
       for (let offset = 0; offset < frame.rowCount; offset += step) {
-        const page = { path, header: frame.columns, offset, limit: Math.min(step, frame.rowCount - offset) };
+        const body = { columns: frame.columns, parts: [{ path, rowCount: frame.rowCount }], mask: null };
+        const page = { body, offset, limit: Math.min(step, frame.rowCount - offset) };
         await pool.run<typeof writeCsvPart>(`frames/download/parts.js#${task}`, { page, target }, signal);
         yield* createReadStream(target, READING);
         await rm(target);

@@ -2,6 +2,7 @@
 import { writeFile } from 'node:fs/promises';
 import type { Json } from '../../canvas/json.js';
 import type { Column } from '../../canvas/result.js';
+import type { Body } from '../frames.js';
 import { type Page, pageSource, readPage, rowPrinter } from '../page.js';
 import type { TaskContext } from '../pool/task.js';
 import { quoteText } from '../quote.js';
@@ -24,7 +25,7 @@ function textOf(column: Column): string {
 }
 
 export async function writeCsvPart({ page, target }: Part, context: TaskContext): Promise<void> {
-  const cells = page.header.map((column) => {
+  const cells = page.body.columns.map((column) => {
     if (PLAIN.test(column.type)) return readColumn(column);
     const text = textOf(column);
     return `CASE WHEN regexp_matches(${text}, '${FORMULA_START.source}') THEN '''' || ${text} ELSE ${text} END`;
@@ -35,12 +36,12 @@ export async function writeCsvPart({ page, target }: Part, context: TaskContext)
 }
 
 export function writeJsonPart(part: Part, context: TaskContext): Promise<void> {
-  const print = rowPrinter(part.page.header);
+  const print = rowPrinter(part.page.body.columns);
   return writeRows(part, context, (row, index) => `${index === 0 ? '' : ','}\n${print(row)}`);
 }
 
 export function writeSheetPart(part: Part, context: TaskContext): Promise<void> {
-  const print = sheetRowPrinter(part.page.header);
+  const print = sheetRowPrinter(part.page.body.columns);
   // Rows count from 1, and the first holds the names.
   return writeRows(part, context, (row, index) => print(row, index + 2));
 }
@@ -53,14 +54,17 @@ async function writeRows(
   const connection = await context.connect('shared');
   async function* printed(): AsyncGenerator<string> {
     let index = page.offset;
-    for await (const rows of readPage(connection, page, page.header))
+    for await (const rows of readPage(connection, page, page.body.columns))
       yield rows.map((row) => print(row, index++)).join('');
   }
   await writeFile(target, printed(), { signal: context.signal });
 }
 
 /** Refuses a frame that has a value too long for a cell, while the answer can still say so. */
-export async function checkCellLengths(file: Pick<Page, 'path' | 'header'>, context: TaskContext): Promise<void> {
+export async function checkCellLengths(
+  file: { path: string; header: Body['columns'] },
+  context: TaskContext,
+): Promise<void> {
   const columns = file.header.filter(({ type }) => !PLAIN.test(type));
   if (columns.length === 0) return;
   const lengths = columns.map((column) => `max(length(${textOf(column)}))`);

@@ -1,6 +1,6 @@
 import { nameKey } from '../../canvas/node.js';
-import { frameKey, MissingFile, RunFailure, type Store } from '../../frames/frames.js';
-import { withFiles } from '../../frames/store/with-files.js';
+import { type Body, frameKey, MissingFile, RunFailure, type Store } from '../../frames/frames.js';
+import { withBodies } from '../../frames/store/with-files.js';
 import type { Kind, KindServices, Run } from '../kind.js';
 import { Parser } from './parser.js';
 import type { Earlier } from './reuse.js';
@@ -31,10 +31,11 @@ export function sqlKind({ frames, settings }: Pick<KindServices, 'frames' | 'set
 
       const { text, pivots } = statement;
       const large = settings.shortcuts && tables.some(({ rowCount }) => rowCount > settings.largeRows);
-      const projection = large ? statement.projection : null;
+      // Columns are copied from one file to another, so the parent must be one.
+      const projection = large && !tables.some(({ parts }) => parts) ? statement.projection : null;
       const last = projection && earlier && (await openEarlier(frames.store, earlier, signal));
       try {
-        return await withFiles(frames.store, tables, signal, (paths) =>
+        return await withBodies(frames.store, tables, signal, (bodies) =>
           frames.runTask<typeof runQuery>(
             'kinds/sql/run-task.js#runQuery',
             {
@@ -42,7 +43,7 @@ export function sqlKind({ frames, settings }: Pick<KindServices, 'frames' | 'set
               pivots,
               projection,
               volatile: analysis.volatile,
-              tables: tables.map((table, index) => ({ ...table, path: paths[index] as string })),
+              tables: tables.map((table, index) => ({ ...table, body: bodies[index] as Body })),
               inputs,
               earlier: last ? last.earlier : null,
               path: scratch,

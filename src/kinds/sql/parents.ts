@@ -1,12 +1,12 @@
 // Lets a query find its parents by name. Runs in child processes only.
 import type { DuckDBConnection } from '@duckdb/node-api';
-import type { Frame } from '../../frames/frames.js';
-import { linkOrCopy } from '../../frames/link.js';
+import type { Body, Frame } from '../../frames/frames.js';
+import { linkBody, selectBody } from '../../frames/parts/body.js';
 import { CONFINED_FOLDER } from '../../frames/pool/task.js';
 import { quoteName } from '../../frames/quote.js';
-import { nested, selectTable } from '../../frames/tables.js';
+import { nested } from '../../frames/tables.js';
 
-export type ParentFile = Frame & { readonly name: string; readonly path: string };
+export type ParentFile = Frame & { readonly name: string; readonly body: Body };
 
 /** Gives the query to run in place of `text`, which stands in it on lines of its own, with one line after them. */
 export async function withParents(
@@ -14,10 +14,9 @@ export async function withParents(
   { text, pivots, tables }: { readonly text: string; readonly pivots: boolean; readonly tables: readonly ParentFile[] },
 ): Promise<string> {
   const parents: { name: string; select: string }[] = [];
-  for (const [index, { name, path, columns }] of tables.entries()) {
-    const link = `${CONFINED_FOLDER}/parent-${index}.parquet`;
-    await linkOrCopy(path, link);
-    parents.push({ name: quoteName(name), select: selectTable({ path: link, columns }) });
+  for (const [index, { name, body }] of tables.entries()) {
+    const select = selectBody(await linkBody(body, `${CONFINED_FOLDER}/parent-${index}`));
+    parents.push({ name: quoteName(name), select });
   }
   // Creating a view takes half as long as a small query, but only a view is in a schema, as in `main.sales`, and is
   // seen by the statements that DuckDB runs ahead of a PIVOT.

@@ -98,7 +98,7 @@ async function writeQuery(connection: DuckDBConnection, query: Query): Promise<W
   const [parent] = tables;
   const lineage = projection && parent && getLineage(projection, { parent, inputs, columns });
   if (!lineage || !(await goesRowByRow(connection, text, bindings))) return { table: await writeAll() };
-  const plan = { text, bindings, columns, lineage, parentPath: parent.path, earlier };
+  const plan = { text, bindings, columns, lineage, parentPath: parent.body.parts[0]?.path as string, earlier };
   const table = (await writeReusing(connection, plan, RESULT)) ?? (await writeAll());
   return { table, formulas: lineage.map(({ formula }) => formula) };
 }

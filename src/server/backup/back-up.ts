@@ -3,7 +3,7 @@ import { mkdir, mkdtemp, open, readdir, rename, rm } from 'node:fs/promises';
 import { basename, dirname, join, resolve } from 'node:path';
 import type pg from 'pg';
 import { SetupError } from '../../db/setup-error.js';
-import { frameKey } from '../../frames/frames.js';
+import { FRAME_FILES } from '../../frames/frame-rows.js';
 import { FORMAT, flushFolder, INDEX, type Index, SECRETS, writeDurably } from './format.js';
 import { dumpTable, listTables, withClient } from './tables.js';
 
@@ -26,6 +26,16 @@ async function copyStored(dataDir: string, key: string, draft: string, sums: Sum
   return true;
 }
 
+/** The query for the keys of dataframes' files. A backup migrates nothing, so the database may be an older one. */
+async function frameFiles(client: pg.Client): Promise<string> {
+  const { rowCount } = await client.query(
+    "SELECT FROM pg_attribute WHERE attrelid = 'dataframe'::regclass AND attname = 'files'",
+  );
+  return rowCount
+    ? `SELECT DISTINCT unnest(${FRAME_FILES}) AS key FROM dataframe`
+    : "SELECT 'frames/' || id || '.parquet' AS key FROM dataframe";
+}
+
 /**
  * Files are immutable and are written before the rows that name them, so those that the snapshot names make a
  * consistent store. A missing dataframe is computed again. Returns the keys of the uploads that are missing.
@@ -38,9 +48,9 @@ async function copyStore(
   signal?: AbortSignal,
 ): Promise<string[]> {
   const uploads = await client.query<{ blob: string }>('SELECT DISTINCT blob FROM file');
-  const frames = await client.query<{ id: string }>('SELECT id FROM dataframe');
+  const frames = await client.query<{ key: string }>(await frameFiles(client));
   const missing = new Set<string>();
-  for (const key of [...uploads.rows.map((row) => row.blob), ...frames.rows.map((row) => frameKey(row.id))]) {
+  for (const key of [...uploads.rows.map((row) => row.blob), ...frames.rows.map((row) => row.key)]) {
     signal?.throwIfAborted();
     if (!(await copyStored(dataDir, key, draft, sums))) missing.add(key);
   }

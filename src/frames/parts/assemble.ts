@@ -1,0 +1,11 @@
+// Runs in child processes only.
+import type { Body } from '../frames.js';
+import type { TaskContext } from '../pool/task.js';
+import { writeTable } from '../tables.js';
+import { selectBody } from './body.js';
+
+/** Writes a body's rows to one file. */
+export async function assemble({ body, path }: { body: Body; path: string }, context: TaskContext): Promise<void> {
+  const rows = body.parts.reduce((sum, { rowCount }) => sum + rowCount, 0);
+  await writeTable(await context.connect('shared', rows), selectBody(body), path, { described: body.columns });
+}

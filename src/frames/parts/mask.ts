@@ -1,0 +1,62 @@
+// The rows of a frame's parts that are no longer in the frame. Positions count stored rows, through all the parts.
+import { readFileSync, writeFileSync } from 'node:fs';
+
+/** From a position up to, but not including, another. */
+export type Span = readonly [from: number, to: number];
+
+/** In order, and no two touch. */
+export type Mask = readonly Span[];
+
+/** The file holds two unsigned 32-bit numbers for each span, little-endian. */
+export const MOST_POSITIONS = 2 ** 32 - 1;
+
+export function readMask(path: string | null): Mask {
+  if (path === null) return [];
+  const bytes = readFileSync(path);
+  return Array.from({ length: bytes.length / 8 }, (_, at) => [
+    bytes.readUInt32LE(at * 8),
+    bytes.readUInt32LE(at * 8 + 4),
+  ]);
+}
+
+/** Returns the size of the file. */
+export function writeMask(path: string, mask: Mask): number {
+  const bytes = Buffer.allocUnsafe(mask.length * 8);
+  for (const [at, [from, to]] of mask.entries()) {
+    bytes.writeUInt32LE(from, at * 8);
+    bytes.writeUInt32LE(to, at * 8 + 4);
+  }
+  writeFileSync(path, bytes);
+  return bytes.length;
+}
+
+export function unite(spans: readonly Span[]): Mask {
+  const united: [number, number][] = [];
+  for (const [from, to] of spans.toSorted(([one], [other]) => one - other)) {
+    const last = united.at(-1);
+    if (last && from <= last[1]) last[1] = Math.max(last[1], to);
+    else if (from < to) united.push([from, to]);
+  }
+  return united;
+}
+
+/** What lies within `[start, end)`, counted from `origin`. */
+export function clip(mask: Mask, [start, end]: Span, origin = 0): Mask {
+  return mask
+    .filter(([from, to]) => from < end && to > start)
+    .map(([from, to]) => [Math.max(from, start) - origin, Math.min(to, end) - origin]);
+}
+
+export function countMasked(mask: Mask): number {
+  return mask.reduce((sum, [from, to]) => sum + to - from, 0);
+}
+
+/** The position of the frame's row with this number. */
+export function positionOf(mask: Mask, row: number): number {
+  let position = row;
+  for (const [from, to] of mask) {
+    if (from > position) break;
+    position += to - from;
+  }
+  return position;
+}
