@@ -3,6 +3,7 @@ import type { Logger } from 'pino';
 import { createCompare } from './compare/compare.js';
 import { createDownload } from './download/download.js';
 import type { Frames, Store } from './frames.js';
+import { createBorrow } from './loan.js';
 import { Pool } from './pool/pool.js';
 import type { Limits } from './pool/task.js';
 import { createRows } from './rows.js';
@@ -10,6 +11,7 @@ import { createSave } from './save.js';
 import { openScratch, type Scratch } from './scratch.js';
 import { openFolderStore } from './store/folder-store.js';
 import { createFrameStore } from './store/frame-store.js';
+import { LocalFiles } from './store/local-files.js';
 import type { describeFile } from './tables.js';
 
 export interface FramesOptions {
@@ -44,7 +46,8 @@ export async function createFrames(options: FramesOptions): Promise<Frames> {
     parser: createPool(2, PARSER_LIMITS),
     parts: createPool(2),
   };
-  const store = createFrameStore(files, pools.parts, scratch.reserve().path);
+  const local = new LocalFiles(files, scratch.reserve().path);
+  const store = createFrameStore(local.store, pools.parts, scratch.reserve().path);
 
   return {
     store,
@@ -54,6 +57,7 @@ export async function createFrames(options: FramesOptions): Promise<Frames> {
     parseTask: (task, input) => pools.parser.run(task, input),
     describe: (path, signal) => pools.runs.run<typeof describeFile>('frames/tables.js#describeFile', path, signal),
     save: createSave(store, pools.runs),
+    borrow: createBorrow(store, local, pools.runs),
     compare: createCompare(store, pools.runs),
     rows: createRows(store, pools.rows),
     download: createDownload(store, pools.downloads, scratch),

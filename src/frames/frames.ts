@@ -113,6 +113,21 @@ export type Difference = { readonly columns: readonly string[] } | null;
 
 export type DownloadFormat = 'csv' | 'parquet' | 'json' | 'xlsx';
 
+/** A hold on files that only this process has. `store` serves them for as long as any loan holds them. */
+export interface Loan {
+  /** Of the files held. */
+  readonly bytes: number;
+  /** As `Frames.save`, but a new frame's file is local, and held by this loan. */
+  readonly save: Frames['save'];
+  /** Holds those of the frame's files that are local. */
+  hold(frame: Frame): void;
+  /** Copies the files held to the durable store. */
+  makeDurable(): Promise<void>;
+  /** The loan ends when it has been released once more than it was retained. */
+  retain(): void;
+  release(): void;
+}
+
 /** Whatever takes a signal stops its work within a moment of the abort, and throws the signal's reason. */
 export interface Frames {
   readonly store: FrameStore;
@@ -131,6 +146,7 @@ export interface Frames {
   describe(path: string, signal?: AbortSignal): Promise<Table>;
   /** Returns `previous` if the table equals it exactly and its file is still there; otherwise stores a new frame. */
   save(table: Table, previous: Frame | null, ordered: boolean, signal?: AbortSignal): Promise<Frame>;
+  borrow(): Loan;
   /** Exact. Null means equal. With no columns, compares the row counts. Throws MissingFile. */
   compare(before: Frame, after: Frame, how: Comparison, signal?: AbortSignal): Promise<Difference>;
   /** Rows in the API's value encodings. Never waits behind running nodes. Throws MissingFile. */
