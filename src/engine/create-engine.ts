@@ -7,7 +7,6 @@ import { cancel, expire } from './graph/refresh.js';
 import { getCell } from './keeping/cell-rows.js';
 import { collect } from './keeping/collect.js';
 import { GraphStore } from './keeping/graph-store.js';
-import { loseFrame } from './keeping/lost-frame.js';
 import { Memo } from './keeping/memo.js';
 import { repeat } from './repeat.js';
 import { editHooks } from './requests/edit-hooks.js';
@@ -18,6 +17,7 @@ import { queueDepth } from './running/queue.js';
 import { recover } from './running/recover.js';
 import { startWorker } from './running/worker.js';
 import type { Runtime } from './runtime.js';
+import { createViewers } from './viewers/create-viewers.js';
 import { evaluate } from './viewers/evaluate.js';
 
 const RECOVER_MS = 1500;
@@ -26,10 +26,11 @@ const COLLECT_MS = 600_000;
 
 export function createEngine(dependencies: EngineDependencies): Engine {
   const { db, log, settings } = dependencies;
-  const memo = new Memo(settings.memoBudgetMb);
+  const memo = new Memo(settings.memoBudgetMb, dependencies.frames);
   const graphs = new GraphStore(dependencies, memo);
   const runtime: Runtime = { ...dependencies, graphs, memo };
   const watches = createWatches(runtime);
+  const viewers = createViewers(runtime, watches);
 
   new Gauge({
     name: 'millpond_queue_depth',
@@ -54,7 +55,10 @@ export function createEngine(dependencies: EngineDependencies): Engine {
     refresh: (canvasId, request) => startRefresh(runtime, canvasId, request),
     finished: (canvasId, refreshId, signal) => untilFinished(runtime, canvasId, refreshId, signal),
     cancel: (canvasId, refreshId) => graphs.transact(canvasId, (pass) => cancel(pass, refreshId)),
-    evaluate: (canvasId, nodeId, inputs, signal) => evaluate(runtime, canvasId, nodeId, inputs, signal),
+    evaluate: (canvasId, nodeId, inputs, signal) => evaluate(runtime, viewers, canvasId, nodeId, inputs, signal),
+    settle: viewers.settle,
+    settleAll: viewers.settleAll,
+    follow: viewers.follow,
     watch: watches.watch,
     collect: (now) => collect(runtime, now),
 
@@ -71,7 +75,7 @@ export function createEngine(dependencies: EngineDependencies): Engine {
         return await read();
       } catch (error) {
         if (!(error instanceof MissingFile)) throw error;
-        await graphs.transact(canvasId, (pass, tx) => loseFrame(pass, tx, memo, frame.id));
+        await viewers.lose(canvasId, frame.id);
         throw new Refusal('CONFLICT', 'The file of this result is missing. Ask again when the node has run again.');
       }
     },
@@ -83,6 +87,7 @@ export function createEngine(dependencies: EngineDependencies): Engine {
       }),
 
     async close() {
+      await viewers.close();
       await Promise.all(stops.map((stop) => stop()));
     },
   };

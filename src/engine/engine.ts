@@ -5,10 +5,29 @@ import type { EditHooks } from '../sync/sync.js';
 
 export type RefreshRequest = { readonly nodeIds: readonly string[] } | { readonly force: boolean };
 
-export interface Evaluation {
+/** What a node holds for one viewer. */
+export interface Result {
   readonly frame: Frame | null;
   readonly outputId: string | null;
+  /** The output itself, where the table of outputs may not have it. */
+  readonly outputJson?: string | undefined;
   readonly error: NodeError | null;
+}
+
+export interface Evaluation extends Result {
+  readonly executed: readonly string[];
+}
+
+/** Some nodes, under private values for some inputs, by name. */
+export interface Viewing {
+  readonly nodeIds: readonly string[];
+  readonly inputs?: Json | undefined;
+}
+
+/** The results of a viewing, all from one state of the canvas. */
+export interface Settlement {
+  /** By node id. While following, a result that has not changed is the same object, and a deleted node has none. */
+  readonly results: ReadonlyMap<string, Result>;
   readonly executed: readonly string[];
 }
 
@@ -20,7 +39,17 @@ export interface Engine {
   /** Resolves when the refresh is over. */
   finished(canvasId: string, refreshId: string, signal: AbortSignal): Promise<void>;
   cancel(canvasId: string, refreshId: string): Promise<void>;
+  /** A private result can be read until the signal aborts, which in the end it must. */
   evaluate(canvasId: string, nodeId: string, inputs: Json | undefined, signal: AbortSignal): Promise<Evaluation>;
+  /** Changes nothing on the shared canvas. The results can be read until the signal aborts, which in the end it must. */
+  settle(canvasId: string, viewing: Viewing, signal: AbortSignal): Promise<Settlement>;
+  /** The same for several viewings, all from one state. */
+  settleAll(canvasId: string, viewings: readonly Viewing[], signal: AbortSignal): Promise<Settlement[]>;
+  /**
+   * Refuses a bad viewing at once. Then yields its results now and whenever they change, the same objects to all who
+   * follow the same; a slow reader gets only the newest. Each can be read until the next is asked for.
+   */
+  follow(canvasId: string, viewing: Viewing, signal: AbortSignal): Promise<AsyncIterable<Settlement>>;
   /** Keeps the node active until the signal aborts. */
   watch(canvasId: string, nodeId: string, signal: AbortSignal): Promise<void>;
   /** The node's last good dataframe. */

@@ -1,13 +1,9 @@
 import {
   createSourceEventStream,
-  type DocumentNode,
   type ExecutionArgs,
   type ExecutionResult,
   execute,
   type GraphQLSchema,
-  getOperationAST,
-  Kind,
-  visit as walk,
 } from 'graphql';
 import type { Services } from './context.js';
 import { presentError } from './errors.js';
@@ -16,13 +12,9 @@ import { DocumentCache } from './guards/document-cache.js';
 import type { Streams } from './guards/streams.js';
 import { wrapResolvers } from './guards/wrap-resolvers.js';
 import { OperationContext, type Visit } from './operation-context.js';
+import { SharedAnswers } from './shared-answers.js';
 
 type Request = Pick<ExecutionArgs, 'document' | 'operationName' | 'variableValues'>;
-
-/** The newest event that the subscribers to one document were given, and its answer. */
-interface Shared {
-  newest?: { readonly event: unknown; readonly answer: Promise<ExecutionResult> };
-}
 
 const MAX_ERRORS = 1000;
 
@@ -31,7 +23,7 @@ const yielded = (value: ExecutionResult): IteratorResult<ExecutionResult> => ({ 
 /** Runs GraphQL operations for every transport: metered, with errors fit to be shown. */
 export class Operations {
   readonly documents: DocumentCache;
-  private readonly shared = new WeakMap<DocumentNode, Shared | null>();
+  private readonly shared: SharedAnswers;
 
   constructor(
     readonly schema: GraphQLSchema,
@@ -40,6 +32,7 @@ export class Operations {
   ) {
     wrapResolvers(schema);
     this.documents = new DocumentCache(schema);
+    this.shared = new SharedAnswers(schema);
   }
 
   execute(request: Request, visit: Visit): Promise<ExecutionResult> {
@@ -52,17 +45,7 @@ export class Operations {
     const opened = await createSourceEventStream(this.argumentsOf(request, context));
     if (!(Symbol.asyncIterator in opened)) return this.present(opened, context);
     const events = opened[Symbol.asyncIterator]();
-    const shared = this.sharedBy(request.document);
-
-    const answer = (event: unknown): Promise<ExecutionResult> => {
-      if (shared?.newest && shared.newest.event === event) return shared.newest.answer;
-      const result = this.run(request, context, event);
-      if (shared) {
-        if (!shared.newest) setImmediate(() => delete shared.newest);
-        shared.newest = { event, answer: result };
-      }
-      return result;
-    };
+    const answer = this.shared.share(request, context.signal, (event) => this.run(request, context, event));
 
     const toStep = (step: IteratorResult<unknown>) => (step.done ? step : answer(step.value).then(yielded));
     const answers: AsyncIterableIterator<ExecutionResult> = {
@@ -111,26 +94,5 @@ export class Operations {
       ? result.errors.filter((error) => error.originalError?.name !== 'AbortError')
       : result.errors;
     return { ...result, errors: errors.slice(0, MAX_ERRORS).map((error) => presentError(error, log)) };
-  }
-
-  /**
-   * A subscription field with `extensions: { sameForAll: true }` promises that its answer depends on the event alone.
-   * Subscribers who sent the same text then share one execution, unless a directive lets their variables shape it.
-   */
-  private sharedBy(document: DocumentNode): Shared | null {
-    let shared = this.shared.get(document);
-    if (shared === undefined) {
-      const root = getOperationAST(document)?.selectionSet.selections[0];
-      const field =
-        root?.kind === Kind.FIELD ? this.schema.getSubscriptionType()?.getFields()[root.name.value] : undefined;
-      shared = field?.extensions.sameForAll ? {} : null;
-      walk(document, {
-        Directive() {
-          shared = null;
-        },
-      });
-      this.shared.set(document, shared);
-    }
-    return shared;
   }
 }

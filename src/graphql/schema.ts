@@ -16,6 +16,7 @@ import './subjects/presence.js';
 import './subjects/sync.js';
 import './subjects/transfer.js';
 import './subjects/watch-node.js';
+import './subjects/watch-results.js';
 import './subjects/webhooks.js';
 
 export const schema = builder.toSchema();

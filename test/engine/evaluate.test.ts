@@ -1,10 +1,9 @@
 import { expect, test } from 'vitest';
-import { chain, ENDLESS, field, holdNextRun, sharedServer } from './setting.js';
+import { chain, ENDLESS, field, sharedServer } from './setting.js';
+import { holdNextQuery, spyOnQueries } from './viewers/setting.js';
 
 const setting = await sharedServer();
 const version = async (c) => (await c.call('query ($c: ID!) { canvas(id: $c) { version } }')).version;
-const waiting = async (c) =>
-  setting.server.services.db.query('SELECT * FROM evaluation WHERE canvas_id = $1 AND key IS NOT NULL', [c.id]);
 
 test('without inputs it runs only what the node needs, for a viewer too', async () => {
   const c = await chain(await setting.canvas('MANUAL'));
@@ -63,10 +62,9 @@ test('calls in flight share their runs, whether they ask for one node or for sev
   await c.sql('one', 'select r from dice');
   await c.sql('two', 'select r from dice');
   await c.settled();
-  const gate = holdNextRun(setting.server);
+  const gate = holdNextQuery(setting.server);
   const calls = ['one', 'one', 'one', 'two', 'one'].map((id) => c.evaluate(id, { n: 9 }));
   await gate.reached;
-  await expect.poll(async () => (await waiting(c)).filter((row) => row.attempts > 0)).toHaveLength(2);
   gate.release();
   const answers = await Promise.all(calls);
   expect(new Set(answers.map((answer) => answer.dataframe.rows[0].r)).size).toBe(1);
@@ -82,13 +80,14 @@ test('a failure is data, and private too', async () => {
 test('a run stops when its last caller goes away', async () => {
   const c = await setting.canvas('MANUAL');
   await c.sql('endless', ENDLESS);
+  const queries = spyOnQueries(setting.server);
   const leave = new AbortController();
   const query = `{ evaluate(canvasId: "${c.id}", nodeId: "endless", inputs: {}) { executed } }`;
   const call = c.user.fetch(`/graphql?query=${encodeURIComponent(query)}`, { signal: leave.signal }).catch(() => {});
-  await expect.poll(() => waiting(c)).toMatchObject([{ attempts: 1 }]);
+  await expect.poll(() => queries.running).toBe(1);
   leave.abort();
   await call;
-  await expect.poll(() => waiting(c)).toMatchObject([{ attempts: 0 }]);
+  await expect.poll(() => queries.running).toBe(0);
 });
 
 test.each([

@@ -134,6 +134,7 @@ export const OPERATIONS = [
   { field: 'Subscription.changes', who: VIEWERS, args: onCanvas(() => ({ clientGroupID: fresh() })) },
   { field: 'Subscription.presence', who: VIEWERS, args: onCanvas(() => ({ sessionId: fresh() })) },
   { field: 'Subscription.watchNode', who: VIEWERS, args: onCanvas(() => ({ nodeId: 'totals' })) },
+  { field: 'Subscription.watchResults', who: VIEWERS, args: onCanvas(() => ({ nodeIds: ['totals'] })) },
   { field: 'Subscription.watchRefresh', who: VIEWERS, args: onCanvas((w) => ({ id: w.refreshId })) },
 ];
 
@@ -157,6 +158,7 @@ export const OPEN_FIELDS = {
   Evaluation: 'dataframe output error executed',
   Member: 'userId role',
   NodeError: 'code message',
+  NodeResult: 'nodeId dataframe output error',
   PageInfo: 'hasNextPage endCursor',
   ParentContext: 'id name kind description columns sample',
   Point: 'x y',

@@ -1,76 +1,103 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { LRUCache } from 'lru-cache';
 import type { Sql } from '../../db/database.js';
+import type { Frames } from '../../frames/frames.js';
 import type { CanvasTransaction } from '../../sync/transaction.js';
-import { type Cell, definitionOf, heldBy, type Read, type Value } from '../graph/cell.js';
+import { type Cell, definitionOf, heldBy } from '../graph/cell.js';
 import type { Memory } from '../graph/lease.js';
 import type { Pass } from '../graph/pass.js';
-import { type Input, narrowFingerprint, promisesOrder, toRead } from '../graph/verify.js';
-import { sha256 } from '../requests/spec.js';
-
-/** What an entry counts for, apart from its file. */
-const ENTRY_BYTES = 4096;
+import type { Input } from '../graph/verify.js';
+import { writeProduct } from '../running/run-code.js';
+import { candidatesOf, ENTRY_BYTES, entryOf, memoKey, shapeOf, toMemory } from './memo-entry.js';
+import { RecentResults } from './recent.js';
 
 /** Trimming reads a canvas's whole memo, so it waits until this share of the budget has been added. */
 const SLACK = 1 / 16;
 
-interface Entry {
-  readonly value: Value;
-  /** The keys of the loose reads. */
-  readonly loose: readonly string[];
+/** The shared canvas takes a viewer's result while it is locked, so only a small one, and does not wait long for it. */
+const MOST_ADOPTED_BYTES = 4 * 2 ** 20;
+const ADOPT_MS = 2000;
+
+const OF_NODE = 'canvas_id = $1 AND node_id = $2 AND key = ANY($3)';
+const USE = `UPDATE memo SET used_at = clock_timestamp() WHERE ${OF_NODE} RETURNING key, entry`;
+const READ = `SELECT key, entry FROM memo WHERE ${OF_NODE}`;
+const MARK_USED = `UPDATE memo SET used_at = now()
+  WHERE canvas_id = $1 AND node_id = $2 AND key = $3 AND used_at < now() - interval '1 s'`;
+
+async function find(
+  sql: Sql,
+  statement: string,
+  canvasId: string,
+  cell: Cell,
+  inputs: readonly Input[],
+): Promise<(Memory & { readonly key: string }) | null> {
+  // Only code that finds out what it reads by running has entries of more than one shape.
+  const shapes = cell.spec.analysis.readsLazily
+    ? await sql.query<{ shape: string }>(
+        'SELECT DISTINCT shape FROM memo WHERE canvas_id = $1 AND node_id = $2 AND definition = $3',
+        [canvasId, cell.id, definitionOf(cell)],
+      )
+    : [];
+  const candidates = candidatesOf(
+    cell,
+    inputs,
+    shapes.map((row) => row.shape),
+  );
+  const rows = await sql.query<{ key: string; entry: string }>(statement, [canvasId, cell.id, [...candidates.keys()]]);
+  for (const { key, entry } of rows) {
+    const memory = toMemory(JSON.parse(entry), candidates.get(key) ?? []);
+    if (memory) return { ...memory, key };
+  }
+  return null;
 }
 
-export function memoKey(cell: Cell, reads: readonly Read[]): string {
-  return sha256(JSON.stringify([definitionOf(cell), reads.map((read) => [read.key, narrowFingerprint(cell, read)])]));
-}
-
-const shapeOf = (reads: readonly Read[]): string => JSON.stringify(reads.map((read) => read.key));
-
-/** Earlier results of each node, by definition and inputs. Every change happens under the canvas's lock. */
+/** Earlier results of each node, by definition and inputs. Entries come and go under the canvas's lock. */
 export class Memo {
+  readonly recent: RecentResults;
   private readonly budget: number;
   private readonly added = new LRUCache<string, number>({ max: 10_000 });
 
-  constructor(budgetMb: number) {
+  constructor(budgetMb: number, frames: Frames) {
     this.budget = Math.floor(budgetMb * 2 ** 20);
+    this.recent = new RecentResults(frames, this.budget);
   }
 
   async recall(tx: CanvasTransaction, cell: Cell, inputs: readonly Input[]): Promise<Memory | null> {
-    const where = [tx.canvas.id, cell.id];
-    const candidates = new Map([[memoKey(cell, inputs), inputs]]);
-    // Only code that finds out what it reads by running has entries of more than one shape.
-    if (cell.spec.analysis.readsLazily) {
-      const shapes = await tx.query<{ shape: string }>(
-        'SELECT DISTINCT shape FROM memo WHERE canvas_id = $1 AND node_id = $2 AND definition = $3',
-        [...where, definitionOf(cell)],
-      );
-      for (const { shape } of shapes) {
-        const keys = new Set<string>(JSON.parse(shape));
-        const read = inputs.filter((input) => keys.has(input.key));
-        candidates.set(memoKey(cell, read), read);
-      }
-    }
+    return (await find(tx, USE, tx.canvas.id, cell, inputs)) ?? this.adopt(tx, cell, inputs);
+  }
 
-    const rows = await tx.query<{ key: string; entry: string }>(
-      `UPDATE memo SET used_at = clock_timestamp() WHERE canvas_id = $1 AND node_id = $2 AND key = ANY($3)
-       RETURNING key, entry`,
-      [...where, [...candidates.keys()]],
+  /** Looks among the stored entries with no lock, and waits for no write. */
+  async peek(sql: Sql, canvasId: string, cell: Cell, inputs: readonly Input[]): Promise<Memory | null> {
+    const found = await find(sql, READ, canvasId, cell, inputs);
+    // If this fails, the entry is only trimmed sooner.
+    if (found) sql.query(MARK_USED, [canvasId, cell.id, found.key]).catch(() => {});
+    return found;
+  }
+
+  /** Stores a result that only this process has, so that the shared canvas may hold it. */
+  private async adopt(tx: CanvasTransaction, cell: Cell, inputs: readonly Input[]): Promise<Memory | null> {
+    const recent = this.recent.find(tx.canvas.id, cell, inputs);
+    if (!recent || recent.loan.bytes > MOST_ADOPTED_BYTES) return null;
+    const { value, reads, output, loan } = recent;
+    loan.retain();
+    const stored = loan.makeDurable().then(
+      () => true,
+      () => false,
     );
-    for (const row of rows) {
-      const { value, loose } = JSON.parse(row.entry) as Entry;
-      const read = candidates.get(row.key) ?? [];
-      if (read.some((input) => loose.includes(input.key) && promisesOrder(input))) continue;
-      return { value, reads: read.map((input) => toRead(input, loose.includes(input.key))) };
-    }
-    return null;
+    if (!(await Promise.race([stored.finally(loan.release), sleep(ADOPT_MS, false, { ref: false })]))) return null;
+    writeProduct(tx, { outcome: { value }, ...(output !== undefined && { output }) });
+    this.remember(tx, { ...cell, value, trace: { definition: definitionOf(cell), reads, error: null } });
+    return { value, reads };
   }
 
   /** Keeps the result of the cell's last run, if that was good. */
   remember(tx: CanvasTransaction, cell: Cell): void {
-    const { value, trace } = cell;
-    if (!value || !trace || trace.error) return;
+    const { trace } = cell;
+    const entry = entryOf(cell);
+    if (!entry || !trace) return;
+    const { value } = entry;
     const bytes = value.frame?.bytes ?? value.outputBytes;
     if (bytes + ENTRY_BYTES > this.budget) return;
-    const entry: Entry = { value, loose: trace.reads.filter((read) => read.loose).map((read) => read.key) };
     tx.write(
       `INSERT INTO memo (canvas_id, node_id, key, definition, shape, entry, holds, bytes)
        VALUES ($1, $2, $3, $4, $5, $6, $7, $8)
@@ -126,6 +153,7 @@ export class Memo {
   }
 
   dropFrame(tx: CanvasTransaction, frameId: string): void {
+    this.recent.dropFrame(frameId);
     tx.write('DELETE FROM memo WHERE canvas_id = $1 AND holds = $2', [tx.canvas.id, frameId]);
   }
 }

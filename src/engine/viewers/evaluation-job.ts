@@ -1,48 +1,40 @@
-import type { Evaluation } from '../engine.js';
-import { readNodes } from '../keeping/cell-rows.js';
 import { heartbeat } from '../running/heartbeat.js';
+import { LostFrame } from '../running/run-code.js';
 import type { Runtime } from '../runtime.js';
-import type { EvaluationRequest } from './evaluate.js';
-import { fork, PrivateRun } from './private-run.js';
+import { ANSWER_CHANNEL, type Answer } from './compute-elsewhere.js';
+import type { Fork } from './fork.js';
+import { store } from './keeper.js';
+import { computeHere } from './private-run.js';
 
 type Job = (id: string, closing: AbortSignal) => Promise<void>;
 
-const DELETED: Evaluation = {
-  frame: null,
-  outputId: null,
-  executed: [],
-  error: { code: 'CANCELLED', message: 'The node was deleted before it could be evaluated.' },
-};
-
-/** The job that answers a call to `evaluate` with private inputs. Its attempt number is its fence. */
+/** The job that settles a fork for a server with no worker. Its attempt number is its fence. */
 export function evaluationJob(runtime: Runtime): Job {
-  const { db, settings } = runtime;
-  const inFlight = new Map<string, Promise<unknown>>();
+  const { db, frames, settings } = runtime;
+  const compute = computeHere(runtime);
 
-  async function compute(
-    canvasId: string,
-    { nodeId, overrides }: EvaluationRequest,
-    signal: AbortSignal,
-  ): Promise<Evaluation> {
-    const run = await runtime.graphs.transact(canvasId, async (shared, tx) => {
-      if (!shared.graph.get(nodeId)) return null;
-      const pass = fork(shared, nodeId, overrides);
-      const nodes = await readNodes(
-        tx,
-        canvasId,
-        [...pass.graph.all()].map((cell) => cell.id),
-      );
-      return new PrivateRun(runtime, inFlight, canvasId, pass, new Map(nodes.map((node) => [node.id, node])), signal);
-    });
-    return run?.evaluate(nodeId) ?? DELETED;
+  /** Another process will read the results, so they are stored before it hears of them. */
+  async function settle(fork: Fork, signal: AbortSignal): Promise<Answer> {
+    const loan = frames.borrow();
+    try {
+      const computed = await compute(fork, loan, signal);
+      await store(runtime, fork.canvasId, computed, loan);
+      return { cells: computed.cells, executed: computed.executed };
+    } catch (error) {
+      if (!(error instanceof LostFrame)) throw error;
+      runtime.memo.recent.dropFrame(error.frame.id);
+      return { lost: error.frame };
+    } finally {
+      loan.release();
+    }
   }
 
   return async (id, closing) => {
     const since = performance.now();
-    const [row] = await db.query<{ canvas_id: string; request: string; attempts: number }>(
+    const [row] = await db.query<{ request: string; attempts: number }>(
       `UPDATE evaluation SET attempts = attempts + 1, lease_until = now() + $2 * interval '1 ms'
        WHERE id = $1 AND answer IS NULL AND lease_until IS NULL AND wanted_until > now()
-       RETURNING canvas_id, request, attempts`,
+       RETURNING request, attempts`,
       [id, settings.leaseMs],
     );
     if (!row) return;
@@ -56,12 +48,13 @@ export function evaluationJob(runtime: Runtime): Job {
     });
     const signal = AbortSignal.any([beat.signal, closing]);
     try {
-      const answer = await compute(row.canvas_id, JSON.parse(row.request), signal);
-      await db.query('UPDATE evaluation SET answer = $3, key = NULL WHERE id = $1 AND attempts = $2', [
-        id,
-        row.attempts,
-        JSON.stringify(answer),
-      ]);
+      const answer = await settle(JSON.parse(row.request), signal);
+      await db.query(
+        `WITH answered AS (
+           UPDATE evaluation SET answer = $3, key = NULL, request = '' WHERE id = $1 AND attempts = $2 RETURNING id
+         ) SELECT pg_notify('${ANSWER_CHANNEL}', id) FROM answered`,
+        [id, row.attempts, JSON.stringify(answer)],
+      );
     } catch (error) {
       if (!signal.aborted) throw error;
       // Stopping is no crash, so it does not count against the next caller.
@@ -71,8 +64,6 @@ export function evaluationJob(runtime: Runtime): Job {
       ]);
     } finally {
       beat.end();
-      // One branch may have failed while others still run.
-      beat.lose();
     }
   };
 }

@@ -1,131 +1,210 @@
-import type { InputValue, NodeDocument } from '../../canvas/node.js';
-import type { Difference } from '../../frames/frames.js';
-import type { CanvasTransaction } from '../../sync/transaction.js';
-import type { Evaluation } from '../engine.js';
-import { type Cell, isSettled, type Spec } from '../graph/cell.js';
-import { Graph } from '../graph/graph.js';
-import { invalidate } from '../graph/invalidate.js';
-import { type Lease, publish, release } from '../graph/lease.js';
-import { withAncestors } from '../graph/order.js';
-import { Pass } from '../graph/pass.js';
-import { demand, follow } from '../graph/refresh.js';
-import { inputsOf } from '../graph/verify.js';
-import { loseFrame } from '../keeping/lost-frame.js';
-import { memoKey } from '../keeping/memo.js';
-import { inputSpec } from '../requests/spec.js';
-import { answer, LostFrame, runCode, writeProduct } from '../running/run-code.js';
-import { triage } from '../running/triage.js';
+import { setMaxListeners } from 'node:events';
+import type { NodeDocument } from '../../canvas/node.js';
+import type { Difference, Loan } from '../../frames/frames.js';
+import { SharedWork } from '../../frames/shared-work.js';
+import { type Cell, definitionOf, isSettled, type Value } from '../graph/cell.js';
+import { examine, grant, type Lease, pardon, publish, reuse, skip } from '../graph/lease.js';
+import type { Pass } from '../graph/pass.js';
+import { inputsOf, promisesOrder } from '../graph/verify.js';
+import type { Recollection } from '../keeping/recent.js';
+import { answer, type Execution, runCode } from '../running/run-code.js';
 import type { Runtime } from '../runtime.js';
+import { type Fork, open } from './fork.js';
+import { Turns } from './turns.js';
 
-const MOST_AT_ONCE = 4;
+const MOST_AT_ONCE = 8;
+/** A result that took this long is worth a place in the store. */
+const COSTLY_MS = 500;
 
-/** Input values by node id. */
-export type Overrides = readonly (readonly [id: string, value: InputValue])[];
-
-export function evaluationOf({ error, value }: Cell, executed: readonly string[]): Evaluation {
-  if (error) return { frame: null, outputId: null, error, executed };
-  return { frame: value?.frame ?? null, outputId: value?.outputId ?? null, error: null, executed };
+/** What a fork's PENDING cells came to. */
+export interface Computed {
+  readonly cells: readonly Cell[];
+  readonly executed: readonly string[];
+  /** The JSON of the outputs that are in no table, by id. */
+  readonly outputs: ReadonlyMap<string, string>;
+  /** The cells whose results only this process has. */
+  readonly unstored: readonly Cell[];
+  /** Some run was slow, or read the outside world. */
+  readonly costly: boolean;
 }
 
-/** Copies a node and its ancestors, sets the inputs in the copy, and settles whatever takes no work. */
-export function fork(shared: Pass, nodeId: string, overrides: Overrides): Pass {
-  const graph = new Graph();
-  for (const id of withAncestors(shared.graph, [nodeId])) {
-    const cell = shared.graph.mustGet(id);
-    const status = isSettled(cell) ? cell.status : 'PENDING';
-    graph.put(id, { ...cell, status, place: 'idle', refreshIds: [], forced: null, startedAt: null });
-  }
-  const specs = new Map<string, Spec>();
-  for (const [id, value] of overrides) {
-    const spec = graph.get(id)?.spec;
-    if (spec?.kind === 'INPUT') specs.set(id, inputSpec(spec.name, value));
-  }
-  const pass = new Pass(graph, shared.now, shared.token);
-  invalidate(pass, specs);
-  demand(pass, pass.token, nodeId);
-  follow(pass, []);
-  return pass;
+/** Settles a fork. `loan` is given the files of the results. Throws LostFrame, or the signal's reason. */
+export type Compute = (fork: Fork, loan: Loan, signal: AbortSignal) => Promise<Computed>;
+
+interface SharedRun {
+  readonly work: SharedWork<Execution & { readonly ms: number }>;
+  readonly loan: Loan;
+  users: number;
 }
 
-/** Settles a fork by the same rules as the shared canvas. It writes to the memo, and to nothing that clients hold. */
-export class PrivateRun {
-  private readonly executed: string[] = [];
+/** What the private runs of one process share. */
+interface Commons {
+  readonly runtime: Runtime;
+  readonly turns: Turns;
+  readonly inFlight: Map<string, SharedRun>;
+}
+
+/** These only lay out a page of rows, in processes that running nodes do not use. */
+const isLayout = ({ spec }: Cell): boolean => spec.kind === 'CHART' || spec.kind === 'TEXT';
+
+/** Settles a fork by the same rules as the shared canvas, with no transaction and no durable write. */
+class PrivateRun {
+  private readonly pass: Pass;
+  private readonly nodes: ReadonlyMap<string, NodeDocument>;
+  private readonly executed = new Set<string>();
+  private readonly unstored = new Set<string>();
+  private readonly outputs = new Map<string, string>();
+  private costly = false;
 
   constructor(
-    private readonly runtime: Runtime,
-    /** The private runs that this process has in hand, so that calls for different nodes share their ancestors. */
-    private readonly inFlight: Map<string, Promise<unknown>>,
-    private readonly canvasId: string,
-    private readonly pass: Pass,
-    private readonly nodes: ReadonlyMap<string, NodeDocument>,
+    private readonly commons: Commons,
+    private readonly fork: Fork,
+    /** Earlier forks go first, so that a crowd's answers come one after another and not all at the end. */
+    private readonly rank: number,
+    private readonly loan: Loan,
     private readonly signal: AbortSignal,
-  ) {}
+  ) {
+    this.pass = open(fork);
+    this.nodes = new Map(fork.nodes.map((node) => [node.id, node]));
+  }
 
-  async evaluate(nodeId: string): Promise<Evaluation> {
+  async settle(): Promise<Computed> {
     const { graph, jobs } = this.pass;
     const running = new Set<Promise<void>>();
-    while (!isSettled(graph.mustGet(nodeId))) {
+    while (jobs.size > 0 || running.size > 0) {
       for (const id of jobs.keys()) {
         if (running.size >= MOST_AT_ONCE) break;
         jobs.delete(id);
-        const job: Promise<void> = this.shared(id).then(() => void running.delete(job));
+        const job: Promise<void> = this.settleCell(id).then(() => void running.delete(job));
         running.add(job);
       }
-      if (running.size === 0) throw new Error(`Nothing is left to run, yet node ${nodeId} has not settled.`);
       await Promise.race(running);
     }
-    return evaluationOf(graph.mustGet(nodeId), this.executed);
+    const cellsOf = (ids: Iterable<string>): Cell[] => [...ids].map((id) => graph.mustGet(id));
+    const cells = cellsOf(this.nodes.keys());
+    const stuck = cells.find((cell) => !isSettled(cell));
+    if (stuck) throw new Error(`Nothing is left to run, yet node ${stuck.id} has not settled.`);
+    const { executed, outputs, unstored, costly } = this;
+    return { cells, executed: [...executed], outputs, unstored: cellsOf(unstored), costly };
   }
 
-  private locked<T>(work: (tx: CanvasTransaction) => T | Promise<T>): Promise<T> {
-    return this.runtime.sync.withCanvas(this.canvasId, async (tx) => work(tx));
-  }
-
-  /** Waits for an equal run to end, which leaves its result in the memo. */
-  private async shared(id: string): Promise<void> {
-    const cell = this.pass.graph.mustGet(id);
-    const key = JSON.stringify([this.canvasId, id, memoKey(cell, inputsOf(this.pass.graph, cell))]);
-    const job = (this.inFlight.get(key) ?? Promise.resolve()).then(() => this.settle(id));
-    const over = job.catch(() => {});
-    this.inFlight.set(key, over);
-    try {
-      await job;
-    } finally {
-      if (this.inFlight.get(key) === over) this.inFlight.delete(key);
-    }
-  }
-
-  private async settle(id: string): Promise<void> {
+  /** Takes the cheapest way out, in the order of the shared canvas's triage. */
+  private async settleCell(id: string): Promise<void> {
+    const { pass, signal, fork, rank } = this;
+    const { runtime, turns } = this.commons;
     const answers = new Map<string, Difference>();
-    for (;;) {
-      this.signal.throwIfAborted();
-      const need = await this.locked((tx) => triage(this.pass, tx, this.runtime.memo, id, answers));
-      if (!need) return;
-      if ('lease' in need) return this.run(need.lease);
-      answers.set(need.question.key, await answer(this.runtime, need.question, this.signal));
+    for (let asked = false; ; ) {
+      signal.throwIfAborted();
+      const verdict = examine(pass.graph, id, answers);
+      if (!verdict) return skip(pass, id);
+      if (verdict.is === 'same') return pardon(pass, id, verdict);
+
+      const cell = pass.graph.mustGet(id);
+      const recent = runtime.memo.recent.find(fork.canvasId, cell, inputsOf(pass.graph, cell));
+      if (recent) return this.reuseRecent(id, recent, verdict.reason);
+      if (!asked) {
+        // An equal run may end during the look-up, so the recent results are asked again after it.
+        asked = true;
+        if (await this.reuseStored(cell, verdict.reason)) return;
+      } else if (verdict.is === 'unsure') {
+        const { question } = verdict;
+        answers.set(
+          question.key,
+          await turns.take(fork.canvasId, rank, signal, () => answer(runtime, question, signal)),
+        );
+      } else return this.run(grant(pass, id, cell.fence + 1, verdict.reason));
     }
   }
 
+  private hold(id: string, { frame, outputId }: Value, output: string | undefined): void {
+    if (frame) this.loan.hold(frame);
+    if (outputId && output !== undefined) this.outputs.set(outputId, output);
+    this.unstored.add(id);
+  }
+
+  private reuseRecent(id: string, recent: Recollection, reason: string): void {
+    this.hold(id, recent.value, recent.output);
+    reuse(this.pass, id, recent, reason);
+  }
+
+  private async reuseStored(cell: Cell, reason: string): Promise<boolean> {
+    const { db, memo, frames } = this.commons.runtime;
+    // Below a new result the look-up would nearly always miss, and it takes as long as laying out.
+    if (isLayout(cell) && cell.parents.some((id) => this.executed.has(id))) return false;
+    const memory = await memo.peek(db, this.fork.canvasId, cell, inputsOf(this.pass.graph, cell));
+    const frame = memory?.value.frame;
+    if (!memory || (frame && !(await frames.store.holds(frame)))) return false;
+    reuse(this.pass, cell.id, memory, reason);
+    return true;
+  }
+
+  private start(lease: Lease): SharedRun {
+    const { runtime, turns } = this.commons;
+    const { canvasId } = this.fork;
+    const node = this.nodes.get(lease.cell.id);
+    if (!node) throw new Error(`Node ${lease.cell.id} has a cell but no document.`);
+    const loan = runtime.frames.borrow();
+    // The run may outlive this fork, for another that has joined it, so it holds what it reads.
+    for (const { frame } of [...lease.inputs, lease.cell.value ?? { frame: null }]) if (frame) loan.hold(frame);
+    const dependencies = { ...runtime, frames: { ...runtime.frames, save: loan.save } };
+    const work = new SharedWork((signal) => {
+      const run = async (): Promise<Execution & { ms: number }> => {
+        const since = performance.now();
+        const execution = await runCode(dependencies, { canvasId, node, lease, signal, print: () => {} });
+        return { ...execution, ms: performance.now() - since };
+      };
+      return isLayout(lease.cell) ? run() : turns.take(canvasId, this.rank, signal, run);
+    });
+    return { work, loan, users: 0 };
+  }
+
+  /** Joins an equal run if there is one. */
   private async run(lease: Lease): Promise<void> {
-    const { runtime, pass, canvasId, signal } = this;
-    const { id, fence } = lease.cell;
-    const node = this.nodes.get(id);
-    if (!node) throw new Error(`Node ${id} has a cell but no document.`);
-    if (!this.executed.includes(id)) this.executed.push(id);
+    const { inFlight, runtime } = this.commons;
+    const { canvasId } = this.fork;
+    const { cell, inputs } = lease;
+    const reads = inputs.map((input) => [input.name, input.fingerprint, promisesOrder(input)]);
+    const key = JSON.stringify([canvasId, cell.id, definitionOf(cell), reads]);
+    const known = inFlight.get(key);
+    const shared = known?.work.joinable ? known : this.start(lease);
+    inFlight.set(key, shared);
+    shared.users++;
+    this.executed.add(cell.id);
     try {
-      const execution = await runCode(runtime, { canvasId, node, lease, signal, print: () => {} });
-      await this.locked((tx) => {
-        if (!publish(pass, lease, execution.outcome)) return;
-        writeProduct(tx, execution);
-        runtime.memo.remember(tx, pass.graph.mustGet(id));
-      });
-    } catch (error) {
-      if (!(error instanceof LostFrame)) throw error;
-      await this.locked((tx) => {
-        loseFrame(pass, tx, runtime.memo, error.frame.id);
-        release(pass, id, fence, false);
-        follow(pass, []);
-      });
+      const { outcome, output, ms } = await shared.work.join(this.signal);
+      publish(this.pass, lease, outcome);
+      if (!('value' in outcome)) return;
+      const published = this.pass.graph.mustGet(cell.id);
+      this.hold(cell.id, published.value ?? outcome.value, output);
+      this.costly ||= ms >= COSTLY_MS || cell.spec.kind === 'FILE' || cell.spec.kind === 'DATA';
+      runtime.memo.recent.add(canvasId, published, output);
+    } finally {
+      if (--shared.users === 0) {
+        if (inFlight.get(key) === shared) inFlight.delete(key);
+        shared.loan.release();
+      }
     }
   }
+}
+
+/** Computes in this process, which must be one that may run people's code. */
+export function computeHere(runtime: Runtime): Compute {
+  const commons = { runtime, turns: new Turns(runtime.settings.concurrency), inFlight: new Map() };
+  let forks = 0;
+  return async (fork, loan, given) => {
+    const over = new AbortController();
+    const stop = (): void => over.abort(given.reason);
+    given.throwIfAborted();
+    given.addEventListener('abort', stop);
+    setMaxListeners(0, over.signal);
+    try {
+      return await new PrivateRun(commons, fork, forks++, loan, over.signal).settle();
+    } catch (error) {
+      // One branch may have failed while others still run.
+      over.abort();
+      throw error;
+    } finally {
+      given.removeEventListener('abort', stop);
+    }
+  };
 }

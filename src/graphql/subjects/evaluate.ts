@@ -1,7 +1,16 @@
-import type { Evaluation } from '../../engine/engine.js';
+import type { Evaluation, Result } from '../../engine/engine.js';
 import { builder } from '../builder.js';
+import type { Context } from '../context.js';
 import { DataframeRef } from './dataframes.js';
 import { NodeErrorRef } from './nodes.js';
+
+export function loadOutput(
+  { canvasId, outputId, outputJson }: Result & { canvasId: string },
+  context: Context,
+): unknown {
+  if (outputJson !== undefined) return JSON.parse(outputJson);
+  return outputId && context.loaders.output.load([canvasId, outputId]);
+}
 
 const EvaluationRef = builder.objectRef<Evaluation & { canvasId: string }>('Evaluation').implement({
   description: 'The up-to-date value of a node, or its error.',
@@ -16,7 +25,7 @@ const EvaluationRef = builder.objectRef<Evaluation & { canvasId: string }>('Eval
       type: 'JSON',
       nullable: true,
       description: "A chart's specification with its data, or a text's Markdown with its values.",
-      resolve: ({ canvasId, outputId }, _, { loaders }) => outputId && loaders.output.load([canvasId, outputId]),
+      resolve: (result, _, context) => loadOutput(result, context),
     }),
     error: t.expose('error', { type: NodeErrorRef, nullable: true, description: 'Why it has no value.' }),
     executed: t.idList({ description: 'The nodes that ran for this answer.', resolve: ({ executed }) => executed }),
