@@ -9,6 +9,9 @@ import type { Limits } from './pool/task.js';
 import { createRows } from './rows.js';
 import { createSave } from './save.js';
 import { openScratch, type Scratch } from './scratch.js';
+import { readWindow } from './select/answer.js';
+import { PlannedAnswer } from './select/planned-answer.js';
+import { Workshop } from './select/workshop.js';
 import { openFolderStore } from './store/folder-store.js';
 import { createFrameStore } from './store/frame-store.js';
 import { LocalFiles } from './store/local-files.js';
@@ -20,7 +23,10 @@ export interface FramesOptions {
   readonly storeUrl?: string | null;
   /** The most that local copies of S3 objects may take, beyond those in use. */
   readonly storeCacheMb: number;
+  /** The most that the kept answers to queries may take, beyond those in use. */
+  readonly answerCacheMb?: number;
   readonly runMemoryMb: number;
+  readonly runTimeoutMs?: number;
   /** How many runs may go on at once. */
   readonly concurrency: number;
   readonly log: Logger;
@@ -43,11 +49,22 @@ export async function createFrames(options: FramesOptions): Promise<Frames> {
     runs: createPool(options.concurrency),
     rows: createPool(2),
     downloads: createPool(2),
+    queries: createPool(2),
     parser: createPool(2, PARSER_LIMITS),
     parts: createPool(2),
   };
   const local = new LocalFiles(files, scratch.reserve().path);
   const store = createFrameStore(local.store, pools.parts, scratch.reserve().path);
+  const rows = createRows(store, pools.rows);
+  const workshop = new Workshop({
+    store,
+    scans: pools.queries,
+    pages: pools.rows,
+    rows,
+    folder: scratch.reserve().path,
+    keptBytes: (options.answerCacheMb ?? 2048) * 2 ** 20,
+    timeoutMs: options.runTimeoutMs ?? 300_000,
+  });
 
   return {
     store,
@@ -59,7 +76,9 @@ export async function createFrames(options: FramesOptions): Promise<Frames> {
     save: createSave(store, pools.runs),
     borrow: createBorrow(store, local, pools.runs),
     compare: createCompare(store, pools.runs),
-    rows: createRows(store, pools.rows),
+    rows,
+    answer: (frame) => new PlannedAnswer(workshop, frame),
+    window: (frame, ...asked) => readWindow(new PlannedAnswer(workshop, frame), ...asked),
     download: createDownload(store, pools.downloads, scratch),
     async close() {
       await Promise.all(Object.values(pools).map((pool) => pool.close()));

@@ -2,6 +2,8 @@ import type { Readable } from 'node:stream';
 import type { JsonObject } from '../canvas/json.js';
 import type { Column, DataframeHeader, NodeErrorCode } from '../canvas/result.js';
 import type { Task, TaskInput, TaskName, TaskOutput } from './pool/task.js';
+import type { Answer, RowWindow } from './select/answer.js';
+import type { Range, RowQuery } from './select/query.js';
 
 export interface StoredFile {
   readonly key: string;
@@ -111,7 +113,7 @@ export interface Comparison {
 /** `columns` names those that differ. It is empty when only the row count or the pairing of values does. */
 export type Difference = { readonly columns: readonly string[] } | null;
 
-export type DownloadFormat = 'csv' | 'parquet' | 'json' | 'xlsx';
+export type DownloadFormat = 'csv' | 'parquet' | 'json' | 'xlsx' | 'arrow';
 
 /** A hold on files that only this process has. `store` serves them for as long as any loan holds them. */
 export interface Loan {
@@ -151,7 +153,19 @@ export interface Frames {
   compare(before: Frame, after: Frame, how: Comparison, signal?: AbortSignal): Promise<Difference>;
   /** Rows in the API's value encodings. Never waits behind running nodes. Throws MissingFile. */
   rows(frame: Frame, page: { offset: number; limit: number; columns?: readonly string[] }): Promise<JsonObject[]>;
-  /** Throws MissingFile, or a Refusal if the format cannot hold the frame. The stream must be ended or destroyed. */
-  download(frame: Frame, format: DownloadFormat, signal?: AbortSignal): Promise<Readable>;
+  /** The frame, as something that can be queried and profiled. */
+  answer(frame: Frame): Answer;
+  /** Some rows of a query's answer. Throws MissingFile, or a Refusal if the query does not fit the frame. */
+  window(frame: Frame, query: RowQuery | null | undefined, range: Range, signal?: AbortSignal): Promise<RowWindow>;
+  /**
+   * The frame, or an answer over it. Throws MissingFile, or a Refusal if the format cannot hold it. The stream must be
+   * ended or destroyed. It has `bytes` where its length is known.
+   */
+  download(
+    frame: Frame,
+    format: DownloadFormat,
+    signal?: AbortSignal,
+    answer?: Answer,
+  ): Promise<Readable & { bytes: number | undefined }>;
   close(): Promise<void>;
 }

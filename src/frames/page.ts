@@ -1,5 +1,5 @@
 // Reads a range of rows. Runs in child processes only.
-import type { DuckDBConnection } from '@duckdb/node-api';
+import type { DuckDBConnection, DuckDBDataChunk } from '@duckdb/node-api';
 import { Refusal } from '../canvas/errors.js';
 import type { Json } from '../canvas/json.js';
 import type { Column } from '../canvas/result.js';
@@ -23,22 +23,34 @@ export function pageSource({ body, offset, limit }: Page): string {
   return `(${selectBody(body, { rows: [offset, offset + limit] })})`;
 }
 
+export function encodeChunk(chunk: DuckDBDataChunk): Json[][] {
+  const vectors = Array.from({ length: chunk.columnCount }, (_, index) => chunk.getColumnVector(index));
+  return Array.from({ length: chunk.rowCount }, (_, row) => vectors.map((vector) => encodeItem(vector, row)));
+}
+
+export async function* readChunks(
+  connection: DuckDBConnection,
+  page: Page,
+  columns: readonly Column[],
+): AsyncGenerator<DuckDBDataChunk> {
+  const names = columns.map(({ name }) => quoteName(name));
+  const result = await connection.stream(`SELECT ${names.join(', ')} FROM ${pageSource(page)}`);
+  let count = 0;
+  for await (const chunk of result) {
+    count += chunk.rowCount;
+    yield chunk;
+  }
+  // A streamed result that fails halfway just ends.
+  if (count !== page.limit) throw new Error(`A dataframe's file gave ${count} of ${page.limit} rows.`);
+}
+
 /** Encoded rows, a few thousand at a time. */
 export async function* readPage(
   connection: DuckDBConnection,
   page: Page,
   columns: readonly Column[],
 ): AsyncGenerator<Json[][]> {
-  const names = columns.map(({ name }) => quoteName(name));
-  const result = await connection.stream(`SELECT ${names.join(', ')} FROM ${pageSource(page)}`);
-  let count = 0;
-  for await (const chunk of result) {
-    const vectors = columns.map((_, index) => chunk.getColumnVector(index));
-    count += chunk.rowCount;
-    yield Array.from({ length: chunk.rowCount }, (_, row) => vectors.map((vector) => encodeItem(vector, row)));
-  }
-  // A streamed result that fails halfway just ends.
-  if (count !== page.limit) throw new Error(`A dataframe's file gave ${count} of ${page.limit} rows.`);
+  for await (const chunk of readChunks(connection, page, columns)) yield encodeChunk(chunk);
 }
 
 /** Prints rows as JSON objects. An object would put a column named `2024` first. */
@@ -47,15 +59,22 @@ export function rowPrinter(columns: readonly Column[]): (row: readonly Json[]) =
   return (row) => `{${row.map((value, index) => keys[index] + JSON.stringify(value)).join(',')}}`;
 }
 
-/** A JSON array of the rows. Text crosses between processes faster than objects do. */
 export async function printPage(
   input: { page: Page; columns: readonly Column[] },
   context: TaskContext,
 ): Promise<string> {
-  const print = rowPrinter(input.columns);
+  return printRows(readPage(await context.connect('shared'), input.page, input.columns), input.columns);
+}
+
+/** A JSON array of the rows. Text crosses between processes faster than objects do. */
+export async function printRows(
+  batches: AsyncIterable<Iterable<Json[]>> | Iterable<Iterable<Json[]>>,
+  columns: readonly Column[],
+): Promise<string> {
+  const print = rowPrinter(columns);
   const printed: string[] = [];
   let length = 0;
-  for await (const rows of readPage(await context.connect('shared'), input.page, input.columns)) {
+  for await (const rows of batches) {
     for (const row of rows) {
       const text = print(row);
       length += text.length;

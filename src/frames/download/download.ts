@@ -1,5 +1,5 @@
 import { createReadStream } from 'node:fs';
-import { rm } from 'node:fs/promises';
+import { rm, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { Readable } from 'node:stream';
 import { Refusal } from '../../canvas/errors.js';
@@ -9,6 +9,7 @@ import { linkOrCopy } from '../link.js';
 import type { Pool } from '../pool/pool.js';
 import type { Scratch } from '../scratch.js';
 import { withFiles } from '../store/with-files.js';
+import type { encodeSchema } from './arrow.js';
 import { FORMULA_START } from './formula.js';
 import type { checkCellLengths, writeCsvPart } from './parts.js';
 import { MAX_SHEET_ROWS, zipWorkbook } from './workbook.js';
@@ -16,6 +17,7 @@ import { MAX_SHEET_ROWS, zipWorkbook } from './workbook.js';
 /** DuckDB's row group. Parts of this size decode each group once. */
 const PART_ROWS = 122_880;
 const PART_CELLS = 4_000_000;
+const ARROW_END = Buffer.from('ffffffff00000000', 'hex');
 const READING = { highWaterMark: 2 ** 18 };
 
 /**
@@ -24,18 +26,18 @@ const READING = { highWaterMark: 2 ** 18 };
  */
 export function createDownload(store: FrameStore, pool: Pool, scratch: Scratch): Frames['download'] {
   async function* content(
-    frame: Frame,
+    frame: Pick<Frame, 'columns' | 'rowCount'>,
     format: DownloadFormat,
     path: string,
     signal: AbortSignal,
   ): AsyncGenerator<Buffer> {
-    async function* parts(task: string): AsyncGenerator<Buffer> {
+    async function* parts(task: string, file = 'parts'): AsyncGenerator<Buffer> {
       const step = Math.min(PART_ROWS, Math.ceil(PART_CELLS / frame.columns.length));
       const target = `${path}.part`;
       for (let offset = 0; offset < frame.rowCount; offset += step) {
         const body = { columns: frame.columns, parts: [{ path, rowCount: frame.rowCount }], mask: null };
         const page = { body, offset, limit: Math.min(step, frame.rowCount - offset) };
-        await pool.run<typeof writeCsvPart>(`frames/download/parts.js#${task}`, { page, target }, signal);
+        await pool.run<typeof writeCsvPart>(`frames/download/${file}.js#${task}`, { page, target }, signal);
         yield* createReadStream(target, READING);
         await rm(target);
       }
@@ -43,7 +45,13 @@ export function createDownload(store: FrameStore, pool: Pool, scratch: Scratch):
 
     if (format === 'parquet') yield* createReadStream(path, READING);
     else if (format === 'xlsx') yield* zipWorkbook(frame.columns, parts('writeSheetPart'));
-    else if (format === 'csv') {
+    else if (format === 'arrow') {
+      yield Buffer.from(
+        await pool.run<typeof encodeSchema>('frames/download/arrow.js#encodeSchema', frame.columns, signal),
+      );
+      yield* parts('writeArrowPart', 'arrow');
+      yield ARROW_END;
+    } else if (format === 'csv') {
       yield Buffer.from(csvHeading(frame.columns));
       yield* parts('writeCsvPart');
     } else {
@@ -53,18 +61,23 @@ export function createDownload(store: FrameStore, pool: Pool, scratch: Scratch):
     }
   }
 
-  return async (frame, format, signal) => {
-    if (format === 'xlsx' && frame.rowCount > MAX_SHEET_ROWS) {
-      const message = `A sheet holds ${MAX_SHEET_ROWS} rows, and this result has ${frame.rowCount}. Download another format.`;
+  return async (frame, format, signal, answer) => {
+    const { columns } = answer ?? frame;
+    const rowCount = answer ? await answer.rowCount(signal) : frame.rowCount;
+    if (format === 'xlsx' && rowCount > MAX_SHEET_ROWS) {
+      const message = `A sheet holds ${MAX_SHEET_ROWS} rows, and this result has ${rowCount}. Download another format.`;
       throw new Refusal('LIMIT_EXCEEDED', message);
     }
     const folder = await scratch.create();
     const path = join(folder.path, 'frame.parquet');
+    let bytes: number | undefined;
     try {
       // With a name of its own, the file lasts for the whole download even if the frame is collected.
-      await withFiles(store, [frame], signal, ([stored = '']) => linkOrCopy(stored, path));
+      if (answer && !answer.whole) await answer.withFile(signal, (kept) => linkOrCopy(kept, path));
+      else await withFiles(store, [frame], signal, ([stored = '']) => linkOrCopy(stored, path));
+      if (format === 'parquet') bytes = (await stat(path)).size;
       if (format === 'xlsx') {
-        const file = { path, header: frame.columns };
+        const file = { path, header: columns };
         await pool.run<typeof checkCellLengths>('frames/download/parts.js#checkCellLengths', file, signal);
       }
       signal?.throwIfAborted();
@@ -74,13 +87,13 @@ export function createDownload(store: FrameStore, pool: Pool, scratch: Scratch):
     }
 
     const stop = new AbortController();
-    const stream = Readable.from(content(frame, format, path, stop.signal), { objectMode: false });
+    const stream = Readable.from(content({ columns, rowCount }, format, path, stop.signal), { objectMode: false });
     const abort = (): void => {
       stop.abort(signal?.reason);
       stream.destroy(signal?.reason);
     };
     signal?.addEventListener('abort', abort);
-    return stream.once('close', () => {
+    return Object.assign(stream, { bytes }).once('close', () => {
       signal?.removeEventListener('abort', abort);
       void folder.release();
     });

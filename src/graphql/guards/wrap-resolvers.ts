@@ -10,10 +10,10 @@ import {
   Kind,
   type SelectionSetNode,
 } from 'graphql';
-import type { Frame } from '../../frames/frames.js';
 import type { OperationContext } from '../operation-context.js';
 import type { NodeView } from '../views.js';
 import type { CostMeter } from './cost-meter.js';
+import { READING_ADVANCES } from './reading-costs.js';
 
 type Field = GraphQLField<unknown, OperationContext>;
 
@@ -21,16 +21,10 @@ type Field = GraphQLField<unknown, OperationContext>;
 const LOAD_COST = 10;
 const LIST_ITEM_COST = 3;
 
-function pageCost({ frame }: { frame: Frame }, { limit }: { limit?: number | null }): number {
-  // A page past the limit on rows is refused by that name, and so is not charged in full.
-  const rows = Math.max(0, Math.min(limit ?? 100, frame.rowCount, 10_000));
-  return rows * Math.min(Math.ceil(frame.columns.length / 4), 100);
-}
-
 /** What is paid before a resolver starts, where waiting for its answer would be too late. */
 const ADVANCES: Record<string, (source: never, args: never) => number> = {
   'CanvasNode.parents': ({ result }: NodeView) => result.parents.length * LOAD_COST,
-  'Dataframe.rows': pageCost,
+  ...READING_ADVANCES,
 };
 
 const costs = new WeakMap<SelectionSetNode, number>();

@@ -47,6 +47,9 @@ NodeRef.implement({
   description: 'One step of a canvas: what people wrote, and what it gave.',
   fields: (t) => ({
     id: t.id({ description: 'Unique in the canvas.', resolve: ({ node }) => node.id }),
+    canvasId: t.exposeID('canvasId', {
+      description: "Its canvas. A duplicate's nodes keep their ids, so a cache needs both to tell nodes apart.",
+    }),
     name: t.string({
       description: "What other nodes' code calls it. No two in a canvas differ only by case.",
       resolve: ({ node }) => node.name,

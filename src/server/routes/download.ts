@@ -1,10 +1,14 @@
 import { pipeline } from 'node:stream/promises';
+import { mustParse } from '../../canvas/arguments.js';
 import { Refusal } from '../../canvas/errors.js';
+import type { Json } from '../../canvas/json.js';
 import type { NodeDocument } from '../../canvas/node.js';
-import type { DownloadFormat } from '../../frames/frames.js';
+import type { DownloadFormat, Frame } from '../../frames/frames.js';
+import { rowQuerySchema } from '../../frames/select/query-schema.js';
 import type { CanvasRoute, Exchange } from '../route.js';
 
 const MEDIA_TYPES: Readonly<Record<DownloadFormat, string>> = {
+  arrow: 'application/vnd.apache.arrow.stream',
   csv: 'text/csv; charset=utf-8',
   json: 'application/json; charset=utf-8',
   parquet: 'application/vnd.apache.parquet',
@@ -18,29 +22,52 @@ function attachment(nodeName: string, format: DownloadFormat): string {
   return `attachment; filename="${stem.replace(/[^\w .-]/gu, '_')}.${format}"; filename*=UTF-8''${encoded}.${format}`;
 }
 
+/** A parameter that is given twice is refused, since dropping one would drop a filter. */
+function readParameter({ query }: Exchange, name: string): Json | undefined {
+  const [text, ...more] = query.getAll(name);
+  if (more.length > 0) throw new Refusal('BAD_INPUT', `The parameter ${name} is given twice. Give it once.`);
+  try {
+    return text === undefined ? undefined : (JSON.parse(text) ?? undefined);
+  } catch (error) {
+    throw new Refusal('BAD_INPUT', `The parameter ${name} is not JSON: ${(error as Error).message}`);
+  }
+}
+
+async function getFrame(exchange: Exchange, { id, name }: NodeDocument): Promise<Frame | null> {
+  const { canvasId, services, signal } = exchange;
+  const inputs = readParameter(exchange, 'inputs');
+  if (inputs === undefined) return services.engine.getFrame(canvasId, id);
+  const { frame, error } = await services.engine.evaluate(canvasId, id, inputs, signal);
+  if (error) throw new Refusal('CONFLICT', `"${name}" fails with these inputs. ${error.message}`);
+  return frame;
+}
+
 async function download(exchange: Exchange, format: DownloadFormat): Promise<undefined> {
   const { request, response, canvasId, params, services, signal } = exchange;
   const { db, engine, frames } = services;
   const id = params.nodeId ?? '';
   const node = await db.prisma.node.findFirst({ where: { canvasId, id, deleted: false }, select: { document: true } });
   if (!node) throw new Refusal('NOT_FOUND', 'The canvas has no such node.');
-  const { name } = JSON.parse(node.document) as NodeDocument;
-  const frame = await engine.getFrame(canvasId, id);
+  const document = JSON.parse(node.document) as NodeDocument;
+  const { name } = document;
+  const query = mustParse(rowQuerySchema.optional(), readParameter(exchange, 'query'), 'query');
+  const frame = await getFrame(exchange, document);
   if (!frame) throw new Refusal('NOT_FOUND', `"${name}" has no dataframe to download.`);
+  const answer = query && (await frames.answer(frame).select(query));
 
-  const caching = { etag: `"${frame.id}.${format}"`, 'cache-control': 'private, no-cache' };
+  const caching = { etag: `"${(answer ?? frame).id}.${format}"`, 'cache-control': 'private, no-cache' };
   const held = request.headers['if-none-match'];
   if (held === '*' || held?.includes(caching.etag)) {
     response.writeHead(304, caching).end();
     return;
   }
 
-  const body = await engine.reading(canvasId, frame, () => frames.download(frame, format, signal));
+  const body = await engine.reading(canvasId, frame, () => frames.download(frame, format, signal, answer));
   response.writeHead(200, {
     ...caching,
     'content-type': MEDIA_TYPES[format],
     'content-disposition': attachment(name, format),
-    ...(format === 'parquet' && { 'content-length': frame.bytes }),
+    ...(body.bytes !== undefined && { 'content-length': body.bytes }),
   });
   if (request.method === 'HEAD') {
     body.destroy();
