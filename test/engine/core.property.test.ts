@@ -9,6 +9,7 @@ const pick = (what: string) => fc.record({ do: fc.constant(what), pick: fc.nat(9
 const workers = [
   { weight: 8, arbitrary: pick('startJob') },
   { weight: 5, arbitrary: pick('finishRun') },
+  { weight: 2, arbitrary: pick('wait') },
   { weight: 1, arbitrary: fc.oneof(pick('stall'), pick('restart')) },
 ];
 const history = (...more) =>
@@ -42,15 +43,19 @@ function checkSettled(simulation) {
 }
 
 const neverStale = (broken?) =>
-  fc.property(start, history({ weight: 2, arbitrary: pick('drift') }), (codes, ops) => {
-    const simulation = begin(codes, broken);
-    for (const op of ops) {
-      play(simulation, op);
-      checkClean(simulation);
-    }
-    simulation.drain();
-    checkSettled(simulation);
-  });
+  fc.property(
+    start,
+    history({ weight: 2, arbitrary: pick('drift') }, { weight: 4, arbitrary: pick('feed') }),
+    (codes, ops) => {
+      const simulation = begin(codes, broken);
+      for (const op of ops) {
+        play(simulation, op);
+        checkClean(simulation);
+      }
+      simulation.drain();
+      checkSettled(simulation);
+    },
+  );
 
 test('no node is ever clean and stale, and all settle, however edits and workers interleave', () => {
   fc.assert(neverStale(), { seed: SEED, numRuns: 3000 });
@@ -62,19 +67,24 @@ test.each(['verification', 'fencing'])('the property fails when %s is broken', (
 });
 
 test('every refresh finishes among cancels in any mode, and refreshing the canvas then settles everything', () => {
-  const property = fc.property(start, fc.boolean(), history(pick('cancel')), (codes, auto, ops) => {
-    const simulation = begin(codes);
-    simulation.auto = auto;
-    for (const op of ops) {
-      play(simulation, op);
-      checkClean(simulation, { cancels: true });
-    }
-    simulation.drain();
-    deepStrictEqual(simulation.open.size, 0);
-    simulation.refresh();
-    simulation.drain();
-    checkSettled(simulation);
-  });
+  const property = fc.property(
+    start,
+    fc.boolean(),
+    history(pick('cancel'), { weight: 3, arbitrary: pick('feed') }),
+    (codes, auto, ops) => {
+      const simulation = begin(codes);
+      simulation.auto = auto;
+      for (const op of ops) {
+        play(simulation, op);
+        checkClean(simulation, { cancels: true });
+      }
+      simulation.drain();
+      deepStrictEqual(simulation.open.size, 0);
+      simulation.refresh();
+      simulation.drain();
+      checkSettled(simulation);
+    },
+  );
   fc.assert(property, { seed: SEED, numRuns: 2000 });
 });
 

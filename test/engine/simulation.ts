@@ -3,7 +3,7 @@ import { Graph } from '../../src/engine/graph/graph.js';
 import { invalidate } from '../../src/engine/graph/invalidate.js';
 import { examine, grant, pardon, publish, release, skip } from '../../src/engine/graph/lease.js';
 import { Pass } from '../../src/engine/graph/pass.js';
-import { cancel, follow, refreshCanvas, refreshNodes } from '../../src/engine/graph/refresh.js';
+import { cancel, feed, follow, refreshCanvas, refreshNodes } from '../../src/engine/graph/refresh.js';
 import { Model } from './model.js';
 
 const COLUMNS = ['a', 'b'].map((name) => ({ name, type: 'INTEGER' }));
@@ -32,15 +32,16 @@ export class Simulation {
   /** Refreshes that were opened and have not been reported finished. */
   open = new Set();
   passes = 0;
+  now = 0;
 
   constructor(readonly broken?: 'verification' | 'fencing') {
     this.write([...this.model.nodes.keys()]);
   }
 
   commit(work) {
-    const pass = new Pass(this.graph, 0, `p${++this.passes}`);
+    const pass = new Pass(this.graph, this.now, `p${++this.passes}`);
     const result = work(pass);
-    if (pass.dirtied.size > 0) follow(pass, this.auto ? [...pass.dirtied] : []);
+    while (pass.dirtied.size > 0) follow(pass, this.auto ? [...pass.dirtied] : []);
     for (const id of pass.jobs.keys()) this.jobs.push(id);
     for (const id of pass.opened.keys()) this.open.add(id);
     for (const id of pass.finished()) this.open.delete(id);
@@ -69,6 +70,18 @@ export class Simulation {
     if (!node || this.graph.mustGet(node.id).place === 'leased') return;
     this.model.nodes.set(node.id, { ...node, drift: ((node.drift ?? 0) + 1) % 3 });
     this.refresh(node.id);
+  }
+
+  /** Rows arrive for a node, whatever it is doing. */
+  feed(pick: number) {
+    const node = this.model.nodes.get(`n${pick}`);
+    if (!node) return;
+    this.model.nodes.set(node.id, { ...node, drift: ((node.drift ?? 0) + 1) % 3 });
+    this.commit((pass) => feed(pass, node.id, 'rows arrived'));
+  }
+
+  wait(pick: number) {
+    this.now += pick * 300;
   }
 
   cancel(pick: number) {

@@ -1,58 +1,10 @@
-import type { NodeError, StepOutcome } from '../../canvas/result.js';
+import type { NodeError } from '../../canvas/result.js';
 import { type Cell, heldBy, isSettled, type Read } from './cell.js';
 import type { Pass } from './pass.js';
+import { isReady, seenBy, wavesOf } from './pins.js';
+import { settle } from './settle.js';
 import { verify } from './verify.js';
 import { quoted } from './words.js';
-
-export interface Ending {
-  readonly outcome: StepOutcome;
-  readonly reason: string;
-  readonly error?: NodeError | null;
-  readonly changed?: boolean;
-  /** Given when the cell's code ran. */
-  readonly startedAt?: number | null;
-}
-
-/** Ends a cell's lease, if it has one. Its worker notices, and can publish nothing. */
-export function stop(pass: Pass, id: string, reason: string): void {
-  const cell = pass.graph.mustGet(id);
-  if (cell.place !== 'leased') return;
-  pass.update(id, { place: 'idle', status: 'PENDING', startedAt: null, step: null });
-  pass.record(cell.refreshIds, id, { outcome: 'WAITING', reason, ran: true });
-}
-
-/** A refresh lets runs below it go on, until a parent of theirs really changes or fails. */
-export function stopChildren(pass: Pass, id: string): void {
-  const reason = `${quoted(pass.graph.mustGet(id).spec.name)} changed while it ran`;
-  for (const child of pass.graph.children(id)) stop(pass, child, reason);
-}
-
-/** Closes the cell's step in every refresh that waits for it. The caller goes on to advance its children. */
-export function settle(pass: Pass, id: string, ending: Ending): void {
-  const { outcome, reason, error = null, changed = false, startedAt = null } = ending;
-  const cell = pass.graph.mustGet(id);
-  pass.record(cell.refreshIds, id, {
-    outcome,
-    reason,
-    changed,
-    ran: startedAt !== null,
-    startedAt: startedAt ?? pass.now,
-  });
-  pass.update(id, {
-    status: error ? 'ERROR' : 'SUCCESS',
-    freshness: outcome === 'CANCELLED' ? cell.freshness : 'CLEAN',
-    error,
-    // A run that was asked for stays owed while something keeps the node from starting.
-    forced: outcome === 'BLOCKED' || cell.problem ? cell.forced : null,
-    refreshIds: [],
-    place: 'idle',
-    crashes: 0,
-    startedAt: null,
-    disturbedAt: null,
-    step: { outcome, changed, reason },
-  });
-  if (error) stopChildren(pass, id);
-}
 
 /** Settles a cell whose last run still stands. */
 export function confirm(pass: Pass, id: string, reads: readonly Read[], reason: string): void {
@@ -67,7 +19,7 @@ export function confirm(pass: Pass, id: string, reads: readonly Read[], reason: 
 
 function upstreamError(pass: Pass, cell: Cell): NodeError | null {
   for (const id of cell.parents) {
-    const { error, spec } = pass.graph.mustGet(id);
+    const { error, spec } = seenBy(cell, pass.graph.mustGet(id));
     if (error?.code === 'UPSTREAM_FAILED') return error;
     if (error) {
       const what = error.code === 'CANCELLED' ? 'was cancelled' : 'failed';
@@ -85,7 +37,8 @@ function advanceOne(pass: Pass, cell: Cell): void {
     settle(pass, id, { outcome: 'FAILED', reason: problem.message, error: problem });
     return;
   }
-  if (cell.refreshIds.length === 0 || !graph.parentsSettled(id)) return;
+  const wanted = cell.refreshIds.length > 0 || wavesOf(cell).length > 0;
+  if (!wanted || !isReady(graph, cell)) return;
 
   const error = upstreamError(pass, cell);
   if (error) {
@@ -109,8 +62,14 @@ export function advance(pass: Pass, ids: Iterable<string>): void {
     const cell = graph.get(id);
     if (!cell || isSettled(cell) || cell.place === 'leased') continue;
     advanceOne(pass, cell);
-    if (isSettled(graph.mustGet(id))) for (const child of graph.children(id)) queue.add(child);
+    const after = graph.mustGet(id);
+    if (isSettled(after) || after.waves !== cell.waves) for (const next of [id, ...graph.children(id)]) queue.add(next);
   }
+}
+
+/** Moves on what a cell's ending has made ready, which after a wave includes the cell itself. */
+export function advancePast(pass: Pass, id: string): void {
+  advance(pass, [...pass.graph.children(id), id]);
 }
 
 /** The cells that a pass gave a really different result. */

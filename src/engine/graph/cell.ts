@@ -47,6 +47,21 @@ export interface Trace {
   readonly error: NodeError | null;
 }
 
+/** What a parent held in a wave. */
+export interface Pin extends Pick<Spec, 'definition' | 'input'> {
+  readonly id: string;
+  readonly value: Value | null;
+  readonly error: NodeError | null;
+}
+
+/** A cell's part in computing a state that has since been overtaken. */
+export interface Wave {
+  /** The same in every cell of the wave, and higher for a later state. */
+  readonly number: number;
+  /** Of the parents that have finished this wave, or had no need of it. */
+  readonly pins: readonly Pin[];
+}
+
 /** The engine's state for one node. */
 export interface Cell {
   readonly id: string;
@@ -76,6 +91,21 @@ export interface Cell {
   readonly startedAt: number | null;
   /** When the node was last edited, or an ancestor, if edits have cut a run short and none has begun since. */
   readonly disturbedAt: number | null;
+  readonly lastRunMs?: number | undefined;
+  /** Set once rows have ever arrived, and true if some have since the last run began: that run does not lift `forced`. */
+  readonly fed?: boolean | undefined;
+  /** What the cell must finish before it works on the present state, oldest first. */
+  readonly waves?: readonly Wave[] | undefined;
+  /** The wave that the value or error of a dirty cell comes from, if it is known. */
+  readonly shownWave?: number | undefined;
+  /** For each of `refreshIds`, the graph's clock when it was asked for, unless that was 0. */
+  readonly askedAt?: Readonly<Record<string, number>> | undefined;
+  /** The graph's clock when the cell settled. Its result holds in every wave with a higher number. */
+  readonly settledAt?: number | undefined;
+  /** Changes have come faster than results: from this time on, and lately at this reading of the graph's clock. */
+  readonly overtaken?: { readonly since: number; readonly clock: number } | undefined;
+  /** The ancestors that keep a place for the cell's next wave, and the first wave that had no room for it. */
+  readonly reserved?: { readonly since: number; readonly ids: readonly string[] } | undefined;
 }
 
 export function newCell(id: string, spec: Spec, generation: string, runCount: number): Cell {

@@ -30,6 +30,10 @@ const referencesOf = (cell?: Cell): string[] => cell?.spec.analysis.references.m
 const unsettled = (cell?: Cell): number => (cell && !isSettled(cell) ? 1 : 0);
 const busy = (cell?: Cell): number => (cell && cell.place !== 'idle' ? 1 : 0);
 
+function readings({ settledAt = 0, shownWave = 0, overtaken, waves, askedAt = {} }: Cell): number[] {
+  return [settledAt, shownWave, overtaken?.clock ?? 0, waves?.at(-1)?.number ?? 0, ...Object.values(askedAt)];
+}
+
 /** The cells of one canvas, indexed so that no question about a cell costs more than its own edges. */
 export class Graph {
   private readonly cells = new Map<string, Cell>();
@@ -43,6 +47,8 @@ export class Graph {
   readonly departed = new Map<string, number>();
   /** How many cells are queued or leased. */
   busy = 0;
+  /** No wave that a cell knows of has a higher number. */
+  clock = 0;
 
   get size(): number {
     return this.cells.size;
@@ -95,6 +101,7 @@ export class Graph {
     if (cell) {
       this.cells.set(id, cell);
       this.departed.delete(id);
+      this.clock = Math.max(this.clock, ...readings(cell));
     } else {
       this.cells.delete(id);
       if (old) this.departed.set(id, old.runCount);

@@ -1,10 +1,14 @@
 import { nameKey } from '../../canvas/node.js';
-import { settle, stop } from './advance.js';
 import { findParents, findProblem } from './bind.js';
 import { isSettled, newCell, type Spec } from './cell.js';
 import { findCycles } from './cycles.js';
 import { withDescendants } from './order.js';
 import type { Pass } from './pass.js';
+import { abandon, settle } from './settle.js';
+import { overtake } from './waves.js';
+
+/** A node that an edit has cut short waits for this long a gap in the edits. */
+export const QUIET_MS = 150;
 
 /** A null spec deletes the node. */
 export type SpecEdits = ReadonlyMap<string, Spec | null>;
@@ -46,9 +50,20 @@ function writeSpecs(pass: Pass, edits: SpecEdits): { hard: Set<string>; unbound:
   return { hard, unbound };
 }
 
+function movedInputs({ graph }: Pass, edits: SpecEdits): string[] {
+  return [...edits].flatMap(([id, spec]) => {
+    const old = graph.get(id)?.spec;
+    return old?.kind === 'INPUT' && spec?.kind === 'INPUT' && old.definition !== spec.definition ? id : [];
+  });
+}
+
 /** Brings edges, problems and dirt in line with an edit. Runs nothing. */
 export function invalidate(pass: Pass, edits: SpecEdits): void {
   const { graph } = pass;
+
+  // A new value need not stop what runs below it, so the old one may have to be kept before it is written over.
+  const moved = new Set(movedInputs(pass, edits));
+  const cutsShort = moved.size === 0 || overtake(pass, withDescendants(graph, moved));
   const { hard, unbound } = writeSpecs(pass, edits);
 
   // Edges follow the code and the names.
@@ -67,14 +82,25 @@ export function invalidate(pass: Pass, edits: SpecEdits): void {
   // Any cycle that the edit made or broke lies wholly among the descendants of what it touched.
   const affected = withDescendants(graph, roots);
   const cycles = findCycles(graph, affected);
+  const recoded =
+    moved.size === 0
+      ? affected
+      : withDescendants(
+          graph,
+          [...roots].filter((id) => !moved.has(id)),
+        );
   for (const id of affected) {
     const cell = graph.mustGet(id);
     const problem = cycles.get(id) ?? findProblem(graph, cell);
     if (!same(problem, cell.problem)) pass.update(id, { problem });
     if (hard.has(id)) pass.update(id, { crashes: 0, startedAt: null });
-    if (cell.place === 'leased' || cell.disturbedAt !== null) pass.update(id, { disturbedAt: pass.now });
+    if (!cutsShort && !recoded.has(id)) continue;
+    // Waiting for a gap would cost a quick node more than it could save.
+    const worthWaiting = recoded.has(id) || (cell.lastRunMs ?? QUIET_MS) >= QUIET_MS;
+    if (worthWaiting && (cell.place === 'leased' || cell.disturbedAt !== null))
+      pass.update(id, { disturbedAt: pass.now });
     // Outdated runs go at once: waiting to see whether their inputs change could leave no worker to find that out.
-    stop(pass, id, hard.has(id) ? 'it was edited while it ran' : 'an ancestor was edited while it ran');
+    abandon(pass, id, hard.has(id) ? 'it was edited while it ran' : 'an ancestor was edited while it ran');
   }
   soil(pass, affected, hard);
 

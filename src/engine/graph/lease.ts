@@ -1,8 +1,10 @@
 import type { NodeError } from '../../canvas/result.js';
-import { advance, confirm, settle, stop, stopChildren } from './advance.js';
+import { advance, advancePast, confirm } from './advance.js';
 import { type Cell, definitionOf, heldBy, type Read, type Value } from './cell.js';
 import type { Graph } from './graph.js';
 import type { Pass } from './pass.js';
+import { isReady } from './pins.js';
+import { settle, stop, stopChildren } from './settle.js';
 import { type Answers, type Input, inputsOf, referenceKey, toRead, type Verdict, verify } from './verify.js';
 
 /** A node fails once this many workers in a row have died with it. */
@@ -15,7 +17,7 @@ export interface Lease {
 }
 
 export type Outcome =
-  | { readonly value: Value; readonly touched?: readonly string[] | undefined }
+  | { readonly value: Value; readonly touched?: readonly string[] | undefined; readonly how?: string | undefined }
   | { readonly error: NodeError; readonly passing: boolean };
 
 /** A result with what it was made from. */
@@ -27,7 +29,7 @@ export interface Memory {
 /** What a worker should do about a job, or null if the cell no longer waits for one. */
 export function examine(graph: Graph, id: string, answers: Answers): Verdict | null {
   const cell = graph.get(id);
-  return cell?.place === 'queued' && graph.parentsSettled(id) ? verify(graph, cell, answers) : null;
+  return cell?.place === 'queued' && isReady(graph, cell) ? verify(graph, cell, answers) : null;
 }
 
 /** Lets go of a job that came too early. The cell is queued again when its parents settle. */
@@ -38,7 +40,7 @@ export function skip(pass: Pass, id: string): void {
 /** Settles a cell that comparing columns showed to be up to date. */
 export function pardon(pass: Pass, id: string, verdict: Verdict & { is: 'same' }): void {
   confirm(pass, id, verdict.reads, verdict.reason);
-  advance(pass, pass.graph.children(id));
+  advancePast(pass, id);
 }
 
 /** Gives the cell a value, keeping the old dataframe if the two are the same file. Returns whether it changed. */
@@ -46,7 +48,7 @@ function hold(pass: Pass, id: string, { value, reads }: Memory): boolean {
   const cell = pass.graph.mustGet(id);
   const old = cell.value?.frame;
   const kept = old && old.digest === value.frame?.digest ? { ...value, frame: old } : value;
-  pass.update(id, { value: kept, trace: { definition: definitionOf(cell), reads, error: null } });
+  pass.update(id, { value: kept, shownWave: undefined, trace: { definition: definitionOf(cell), reads, error: null } });
   const changed = heldBy(kept) !== heldBy(cell.value);
   if (changed) stopChildren(pass, id);
   return changed;
@@ -56,21 +58,22 @@ function hold(pass: Pass, id: string, { value, reads }: Memory): boolean {
 export function reuse(pass: Pass, id: string, memory: Memory, cause: string): void {
   const changed = hold(pass, id, memory);
   settle(pass, id, { outcome: 'MEMOIZED', changed, reason: `${cause}, but it has run on this code and input before` });
-  advance(pass, pass.graph.children(id));
+  advancePast(pass, id);
 }
 
 /** `fence` must be higher than that of every earlier lease on the node. */
 export function grant(pass: Pass, id: string, fence: number, reason: string): Lease {
   const step = { outcome: 'RUNNING', changed: false, reason } as const;
-  const runCount = pass.graph.mustGet(id).runCount + 1;
+  const { runCount, fed } = pass.graph.mustGet(id);
   const cell = pass.update(id, {
     place: 'leased',
     status: 'STREAMING',
     fence,
-    runCount,
+    runCount: runCount + 1,
     step,
     startedAt: pass.now,
     disturbedAt: null,
+    fed: fed && false,
   });
   pass.record(cell.refreshIds, id, { ...step, startedAt: pass.now, ran: true });
   return { cell, inputs: inputsOf(pass.graph, cell) };
@@ -84,6 +87,15 @@ export function holds(graph: Graph, id: string, fence: number): boolean {
 function readsOf({ inputs }: Lease, touched?: readonly string[]): Read[] {
   const keys = touched && new Set(touched.map(referenceKey));
   return inputs.filter(({ key }) => !keys || keys.has(key) || key.startsWith('id:')).map((input) => toRead(input));
+}
+
+/** A run may have begun before a refresh of its ancestors, and so not on the state that the cell is now to compute. */
+function ranOnItsState(graph: Graph, { cell: { id }, inputs }: Lease): boolean {
+  const cell = graph.mustGet(id);
+  if (!isReady(graph, cell)) return false;
+  const isAsRead = (input: Input, at: number): boolean =>
+    input.fingerprint === inputs[at]?.fingerprint && !input.parent?.error;
+  return !cell.waves || inputsOf(graph, cell).every(isAsRead);
 }
 
 /** Records how a run ended, if its lease still stands. Returns whether it did. */
@@ -100,13 +112,22 @@ export function publish(pass: Pass, lease: Lease, outcome: Outcome): boolean {
     pass.update(id, { trace: outcome.passing ? null : { definition, reads: readsOf(lease), error } });
   }
 
-  const ending = { outcome: error ? 'FAILED' : 'EXECUTED', changed, reason: step?.reason ?? '' } as const;
-  if (graph.parentsSettled(id)) {
+  const reason = [step?.reason, 'how' in outcome && outcome.how].filter(Boolean).join('; ');
+  const ending = { outcome: error ? 'FAILED' : 'EXECUTED', changed, reason } as const;
+  const { fed, forced } = pass.update(id, { lastRunMs: pass.now - (startedAt ?? pass.now) });
+  if (ranOnItsState(graph, lease)) {
     settle(pass, id, { ...ending, error, startedAt });
-    advance(pass, graph.children(id));
+    advancePast(pass, id);
   } else {
     // A refresh is running an ancestor again. The result waits to be verified against what that gives.
-    pass.update(id, { place: 'idle', status: 'PENDING', freshness: 'SOFT_DIRTY', forced: null, step: ending });
+    pass.update(id, {
+      place: 'idle',
+      status: 'PENDING',
+      freshness: 'SOFT_DIRTY',
+      forced: fed ? forced : null,
+      step: ending,
+    });
+    advance(pass, [id]);
   }
   return true;
 }
@@ -119,7 +140,7 @@ export function release(pass: Pass, id: string, fence: number, crashed: boolean)
     const message = `${MOST_CRASHES} workers in a row stopped while running this node. Refresh it to try again.`;
     pass.update(id, { trace: null });
     settle(pass, id, { outcome: 'FAILED', reason: message, error: { code: 'EXECUTION', message }, startedAt });
-    advance(pass, pass.graph.children(id));
+    advancePast(pass, id);
     return;
   }
   stop(pass, id, 'its worker stopped');

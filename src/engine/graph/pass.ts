@@ -52,7 +52,9 @@ export class Pass {
     const at = open ? null : this.now;
     const full: Step = { changed: false, ran: false, startedAt: at, finishedAt: at, ...step };
     for (const refreshId of refreshIds) {
-      this.steps.set(refreshId, (this.steps.get(refreshId) ?? new Map<string, Step>()).set(id, full));
+      const steps = this.steps.get(refreshId) ?? new Map<string, Step>();
+      const { changed = false, ran = false } = steps.get(id) ?? {};
+      this.steps.set(refreshId, steps.set(id, { ...full, changed: changed || full.changed, ran: ran || full.ran }));
     }
   }
 

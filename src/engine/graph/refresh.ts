@@ -1,8 +1,11 @@
-import { advance, settle, stop } from './advance.js';
+import { advance } from './advance.js';
 import { type Cell, isSettled } from './cell.js';
 import { soil } from './invalidate.js';
 import { withAncestors, withDescendants } from './order.js';
 import type { Pass, Trigger } from './pass.js';
+import { getAnsweringWave } from './pins.js';
+import { abandon, settle } from './settle.js';
+import { beginWave, overtake } from './waves.js';
 
 /** Marks the one refresh that follows a canvas's edits. Edits made while it runs join it. */
 const AUTOMATIC = 'edit-';
@@ -10,13 +13,14 @@ const AUTOMATIC = 'edit-';
 const isAutomatic = (refreshId: string): boolean => refreshId.startsWith(AUTOMATIC);
 
 /** Makes a refresh wait for those of the cells that are dirty, and for their dirty ancestors. Returns the new ones. */
-function want(pass: Pass, refreshId: string, ids: Iterable<string>): string[] {
+function want(pass: Pass, refreshId: string, ids: Iterable<string>, clock = pass.graph.clock): string[] {
   const added: string[] = [];
   const queue = new Set(ids);
   for (const id of queue) {
     const cell = pass.graph.get(id);
     if (!cell || isSettled(cell) || cell.refreshIds.includes(refreshId)) continue;
-    pass.update(id, { refreshIds: [...cell.refreshIds, refreshId] });
+    const askedAt = clock > 0 ? { ...cell.askedAt, [refreshId]: clock } : cell.askedAt;
+    pass.update(id, { refreshIds: [...cell.refreshIds, refreshId], askedAt });
     if (cell.place === 'leased' && cell.step) {
       pass.record([refreshId], id, { ...cell.step, startedAt: cell.startedAt, ran: true });
     } else pass.record([refreshId], id, { outcome: 'WAITING', reason: 'it waits for its parents or a worker' });
@@ -33,14 +37,15 @@ function want(pass: Pass, refreshId: string, ids: Iterable<string>): string[] {
 export function follow(pass: Pass, fresh: Iterable<string>): void {
   const { graph } = pass;
   const touched = new Set(pass.dirtied);
-  const wait = (refreshId: string, ids: Iterable<string>): void => {
-    for (const id of want(pass, refreshId, ids)) touched.add(id);
+  const wait = (refreshId: string, ids: Iterable<string>, clock?: number): void => {
+    for (const id of want(pass, refreshId, ids, clock)) touched.add(id);
   };
 
   // A refresh that waits for a cell must also wait for the parents that have just become dirty.
   for (const id of pass.dirtied) {
-    const { refreshIds, parents } = graph.mustGet(id);
-    for (const refreshId of refreshIds) wait(refreshId, parents);
+    const cell = graph.mustGet(id);
+    for (const refreshId of cell.refreshIds)
+      if (!getAnsweringWave(cell, refreshId)) wait(refreshId, cell.parents, cell.askedAt?.[refreshId] ?? 0);
   }
 
   const neglected = [...fresh].filter((id) => {
@@ -59,19 +64,28 @@ export function follow(pass: Pass, fresh: Iterable<string>): void {
 
 /** Makes cells run when next wanted, whatever their traces and memo say. Returns them with their descendants. */
 export function force(pass: Pass, ids: readonly string[], reason: string): Set<string> {
+  const affected = withDescendants(pass.graph, ids);
+  overtake(pass, affected);
   for (const id of ids) {
     const { spec, generation } = pass.graph.mustGet(id);
     if (spec.kind === 'INPUT') continue;
     pass.update(id, { forced: reason, generation: spec.analysis.volatile ? pass.token : generation });
   }
-  const affected = withDescendants(pass.graph, ids);
   soil(pass, affected, new Set(ids));
   return affected;
 }
 
+/** Rows have arrived for this cell. It runs again when wanted, even if it is running now, and no run is stopped. */
+export function feed(pass: Pass, id: string, reason: string): void {
+  const affected = withDescendants(pass.graph, [id]);
+  beginWave(pass, affected);
+  pass.update(id, { forced: reason, fed: true });
+  soil(pass, affected, new Set([id]));
+}
+
 /** For cells whose result is known to be lost or wrong, so that even a run in progress will not do. */
 export function expire(pass: Pass, ids: readonly string[], reason: string): void {
-  for (const id of force(pass, ids, reason)) stop(pass, id, reason);
+  for (const id of force(pass, ids, reason)) abandon(pass, id, reason);
   for (const id of ids) pass.update(id, { trace: null });
 }
 
@@ -136,7 +150,14 @@ export function cancel(pass: Pass, refreshId: string): void {
   }
   const error = { code: 'CANCELLED', message: 'This node was cancelled. Edit or refresh it to run it.' } as const;
   for (const id of abandoned) {
-    settle(pass, id, { outcome: 'CANCELLED', reason, error, startedAt: graph.mustGet(id).startedAt });
+    const { startedAt } = pass.update(id, { waves: undefined });
+    settle(pass, id, { outcome: 'CANCELLED', reason, error, startedAt });
+  }
+  // The waves of those below cannot be finished without the cancelled cells.
+  for (const id of withDescendants(graph, abandoned)) {
+    if (!graph.mustGet(id).waves) continue;
+    abandon(pass, id, reason);
+    pass.dirtied.add(id);
   }
   advance(
     pass,

@@ -5,6 +5,7 @@ import type { Comparison, Difference, Frame } from '../../frames/frames.js';
 import { resolve } from './bind.js';
 import { type Cell, definitionOf, type Read } from './cell.js';
 import type { Graph } from './graph.js';
+import { seenBy } from './pins.js';
 import { listed, quoted } from './words.js';
 
 /** Something that a cell would read if it ran now. */
@@ -40,7 +41,9 @@ export function referenceKey(name: string): string {
   return `name:${nameKey(name)}`;
 }
 
-export function inputsOf(graph: Graph, { spec }: Cell): Input[] {
+export function inputsOf(graph: Graph, cell: Cell): Input[] {
+  const { spec } = cell;
+  const seen = (parent: Cell | undefined): Cell | undefined => parent && seenBy(cell, parent);
   const input = (key: string, name: string, parent: Cell | undefined, columns: Input['columns']): Input => ({
     key,
     name: parent?.spec.name ?? name,
@@ -51,8 +54,10 @@ export function inputsOf(graph: Graph, { spec }: Cell): Input[] {
     loose: false,
   });
   return [
-    ...spec.analysis.references.map((it) => input(referenceKey(it.name), it.name, resolve(graph, it), it.columns)),
-    ...spec.dependsOn.map((id) => input(`id:${id}`, id, graph.get(id), null)),
+    ...spec.analysis.references.map((it) =>
+      input(referenceKey(it.name), it.name, seen(resolve(graph, it)), it.columns),
+    ),
+    ...spec.dependsOn.map((id) => input(`id:${id}`, id, seen(graph.get(id)), null)),
   ];
 }
 

@@ -35,7 +35,8 @@ export async function readNodes(sql: Sql, canvasId: string, ids: readonly string
 }
 
 function cellRow(cell: Cell, deleted: boolean): object {
-  const held = [heldBy(cell.value), ...(cell.trace?.reads.map((read) => read.frame?.id) ?? [])];
+  const pinned = cell.waves?.flatMap((wave) => wave.pins.map((pin) => heldBy(pin.value))) ?? [];
+  const held = [heldBy(cell.value), ...pinned, ...(cell.trace?.reads.map((read) => read.frame?.id) ?? [])];
   return {
     node_id: cell.id,
     document: JSON.stringify(toResult(cell)),

@@ -101,7 +101,8 @@ export class GraphStore {
       } else if (pass.before.size > 0) this.cache.delete(id);
     });
     const result = await work(pass, tx);
-    if (pass.dirtied.size > 0) follow(pass, await keptFresh(pass, tx));
+    // A cell that ends a wave on the way is dirty again.
+    while (pass.dirtied.size > 0) follow(pass, await keptFresh(pass, tx));
     if (pass.before.size > 0 || pass.opened.size > 0) position = this.write(tx, pass);
     return result;
   }

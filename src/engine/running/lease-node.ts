@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { NodeDocument } from '../../canvas/node.js';
 import type { Difference } from '../../frames/frames.js';
 import type { CanvasTransaction } from '../../sync/transaction.js';
+import { QUIET_MS } from '../graph/invalidate.js';
 import type { Lease } from '../graph/lease.js';
 import type { Pass } from '../graph/pass.js';
 import type { Answers, Question } from '../graph/verify.js';
@@ -10,8 +11,7 @@ import type { Runtime } from '../runtime.js';
 import { answer } from './run-code.js';
 import { triage } from './triage.js';
 
-/** A node whose run an edit cut short waits for this long a gap in the edits, but only so many times. */
-const QUIET_MS = 150;
+/** A node whose run an edit cut short waits for a gap in the edits only so many times. */
 const MOST_PAUSES = 6;
 /** Each triage is a round trip under the canvas's lock. */
 const MOST_TRIAGED = 16;

@@ -30,7 +30,8 @@ export async function triage(
   }
 
   const cell = graph.mustGet(id);
-  const memory = cell.forced ? null : await memo.recall(tx, cell, inputsOf(graph, cell));
+  // The memo knows nothing of the rows that a cell is fed.
+  const memory = cell.forced || cell.fed !== undefined ? null : await memo.recall(tx, cell, inputsOf(graph, cell));
   if (memory) {
     reuse(pass, id, memory, verdict.reason);
     return null;
