@@ -1,9 +1,15 @@
-import type { Address } from './databases/address.js';
-import type { Driver } from './databases/driver.js';
+import type { Dialect } from './databases/dialect.js';
+import { mysql } from './mysql/index.js';
+import { postgres } from './postgres/index.js';
 
-/** A driver is loaded on first use, so that a server without sources never pays for it. */
-export async function getDriver({ dialect }: Address): Promise<Driver> {
-  return dialect === 'MYSQL'
-    ? (await import('./mysql/driver.js')).mysqlDriver
-    : (await import('./postgres/driver.js')).postgresDriver;
+/** By the name that is stored and that GraphQL shows. Code is read as the first of these that it fits. */
+export const DIALECTS = {
+  POSTGRESQL: postgres,
+  MYSQL: mysql,
+} satisfies Record<string, Dialect>;
+
+export type DialectName = keyof typeof DIALECTS;
+
+export function dialectOf({ dialect }: { readonly dialect: string }): Dialect {
+  return DIALECTS[dialect as DialectName];
 }

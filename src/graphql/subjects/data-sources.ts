@@ -2,8 +2,8 @@ import { randomUUID } from 'node:crypto';
 import { type GraphQLResolveInfo, Kind } from 'graphql';
 import { Refusal } from '../../canvas/errors.js';
 import type { DataSource } from '../../db/generated/client.js';
-import type { Dialect } from '../../sources/databases/address.js';
 import { findReaders, sealUrl } from '../../sources/databases/grants.js';
+import { DIALECTS } from '../../sources/dialects.js';
 import { builder } from '../builder.js';
 import type { Context } from '../context.js';
 import type { CanvasView } from '../views.js';
@@ -16,10 +16,11 @@ const NAME = /^(?=.*\S)[^\p{Cc}\p{Cs}]{1,200}$/u;
 const OPEN_FIELDS = ['id', 'dataSources', '__typename'];
 const NON_MEMBERS = 'One who is not a member of the canvas may select only its `id` and `dataSources`.';
 
-const DialectEnum = describedEnum<Dialect>('Dialect', 'The SQL that a data source speaks.', {
-  POSTGRESQL: 'PostgreSQL.',
-  MYSQL: 'MySQL or MariaDB.',
-});
+const DialectEnum = describedEnum(
+  'Dialect',
+  'The SQL that a data source speaks.',
+  Object.fromEntries(Object.entries(DIALECTS).map(([name, { description }]) => [name, description])),
+);
 
 const DataSourceRef = builder.objectRef<DataSource>('DataSource').implement({
   description: 'An outside database that DATA nodes may read. Its URL is never returned.',
@@ -29,7 +30,7 @@ const DataSourceRef = builder.objectRef<DataSource>('DataSource').implement({
     dialect: t.field({
       type: DialectEnum,
       description: 'The SQL that it speaks.',
-      resolve: (source) => source.dialect as Dialect,
+      resolve: (source) => source.dialect,
     }),
     canvasIds: t.idList({
       description: 'Administrators only. The canvases that it is granted to.',

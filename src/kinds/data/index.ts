@@ -3,12 +3,12 @@ import { join } from 'node:path';
 import { type InputValue, nameKey } from '../../canvas/node.js';
 import { RunFailure } from '../../frames/frames.js';
 import { makeFolder } from '../../frames/scratch.js';
-import type { Address } from '../../sources/databases/address.js';
+import type { Address } from '../../sources/databases/driver.js';
 import { addressOf, getGrantedSource } from '../../sources/databases/grants.js';
+import { findInputs } from '../../sources/databases/inputs.js';
 import type { readQuery } from '../../sources/databases/read-query.js';
-import { findInputs } from '../../sources/databases/scan.js';
 import { toStatement } from '../../sources/databases/statement.js';
-import { getDriver } from '../../sources/dialects.js';
+import { dialectOf } from '../../sources/dialects.js';
 import type { Kind, KindServices } from '../kind.js';
 
 export function dataKind(services: KindServices): Kind {
@@ -19,7 +19,8 @@ export function dataKind(services: KindServices): Kind {
   async function cancel(address: Address, ticketPath: string): Promise<void> {
     const ticket = await readFile(ticketPath, 'utf8').catch(() => '');
     if (!ticket) return;
-    const sent = getDriver(address)
+    const sent = dialectOf(address)
+      .driver()
       .then((driver) => driver.cancel(address, ticket))
       // The error's message would name the host.
       .catch((error) => log.debug({ code: error.code }, 'a query could not be cancelled on its database'))
@@ -52,7 +53,7 @@ export function dataKind(services: KindServices): Kind {
       const address = addressOf(source, settings.encryptionKey);
       const inputs = new Map<string, InputValue>();
       for (const [key, parent] of parents) if ('value' in parent) inputs.set(key, parent.value);
-      const statement = toStatement(node.code ?? '', address.dialect, inputs);
+      const statement = toStatement(node.code ?? '', dialectOf(address), inputs);
 
       await makeFolder(scratch);
       const ticketPath = join(scratch, 'ticket');

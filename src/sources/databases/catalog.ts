@@ -1,6 +1,6 @@
 import { RunFailure } from '../../frames/frames.js';
-import { getDriver } from '../dialects.js';
-import type { Address } from './address.js';
+import { dialectOf } from '../dialects.js';
+import type { Address } from './driver.js';
 
 const MAX_CATALOG_COLUMNS = 50_000;
 const ANSWER_TIMEOUT_MS = 30_000;
@@ -19,7 +19,7 @@ export interface CatalogTable {
 
 /** Runs a query of our own, whose answer is small enough for the API's process. Throws RunFailure. */
 async function ask(address: Address, text: string): Promise<string[][]> {
-  const driver = await getDriver(address);
+  const driver = await dialectOf(address).driver();
   const session = await driver.open(address);
   const rows: string[][] = [];
   let timer: NodeJS.Timeout | undefined;
@@ -44,7 +44,10 @@ export async function readVersion(address: Address): Promise<string> {
 
 /** The tables and views that the source's user may read. */
 export async function readCatalog(address: Address): Promise<CatalogTable[]> {
-  const rows = await ask(address, `${(await getDriver(address)).catalogQuery} LIMIT ${MAX_CATALOG_COLUMNS + 1}`);
+  const rows = await ask(
+    address,
+    `${(await dialectOf(address).driver()).catalogQuery} LIMIT ${MAX_CATALOG_COLUMNS + 1}`,
+  );
   if (rows.length > MAX_CATALOG_COLUMNS) {
     const message = `The source has over ${MAX_CATALOG_COLUMNS} columns. Query information_schema in a DATA node.`;
     throw new RunFailure('LIMIT_EXCEEDED', message);

@@ -1,8 +1,33 @@
+import type { InputValue } from '../../canvas/node.js';
 import { RunFailure } from '../../frames/frames.js';
-import type { Address } from './address.js';
-import type { Statement } from './statement.js';
 
 export const CONNECT_TIMEOUT_MS = 10_000;
+
+/** From the laxest to the strictest. */
+export const TLS_MODES = ['disable', 'prefer', 'require', 'verify-ca', 'verify-full'] as const;
+export type TlsMode = (typeof TLS_MODES)[number];
+
+/** Where a database is and how to sign in. It is secret as a whole, and goes into no message or log. */
+export interface Address {
+  /** A key of `DIALECTS`. */
+  readonly dialect: string;
+  readonly host: string;
+  readonly port: number;
+  readonly user: string;
+  readonly password: string;
+  readonly database: string;
+  readonly tls: TlsMode;
+  /** The certificates to trust, as PEM. */
+  readonly ca: string | undefined;
+  /** What the dialect's own parameters say to its driver. */
+  readonly own: Readonly<Record<string, string>>;
+}
+
+/** A query with placeholders, and their values in order. No value is ever part of the text. */
+export interface Statement {
+  readonly text: string;
+  readonly values: readonly InputValue[];
+}
 
 /** A column of a result, and how its values become text that DuckDB can cast. */
 export interface ResultColumn {
@@ -11,6 +36,8 @@ export interface ResultColumn {
   readonly type: string;
   /** The database's array of `type`. The text is JSON, with strings for elements. */
   readonly isArray?: boolean;
+  /** A `DECIMAL` that the database may have rounded, as it does a quotient. It can be set until `read` ends. */
+  isRounded?: boolean;
   toText?(value: never): string;
 }
 
@@ -38,21 +65,34 @@ export interface Driver {
   readonly catalogQuery: string;
 }
 
-const CAUSES: readonly (readonly [RegExp, string])[] = [
+/** Patterns for an error's code and message, joined by a space, each with the cause in our words. */
+export type Causes = readonly (readonly [RegExp, string])[];
+
+/** The causes that every database has. */
+export const REFUSALS = {
+  password: 'it refused the user name or password',
+  database: 'it has no such database for this user',
+  full: 'it has too many connections',
+  plain: 'it takes only TLS connections, so set sslmode=require or stricter',
+};
+
+const NETWORK_CAUSES: Causes = [
   [/^(ENOTFOUND|EAI_AGAIN)/, 'its host name is not known'],
   [/^(ECONNREFUSED|ENOENT)/, 'nothing is listening at its address, so it may be down'],
   [/^(ETIMEDOUT|EHOSTUNREACH|ENETUNREACH)|timeout/i, 'it did not answer in time'],
-  [/^(28...|ER_ACCESS_DENIED\w*|ER_HOST_NOT_PRIVILEGED) |password/, 'it refused the user name or password'],
-  [/^(3D000|42501|ER_BAD_DB_ERROR|ER_DBACCESS_DENIED_ERROR) /, 'it has no such database for this user'],
-  [/^(53300|ER_CON_COUNT_ERROR|ER_TOO_MANY_USER_CONNECTIONS|ER_USER_LIMIT_REACHED) /, 'it has too many connections'],
-  [/^57P0/, 'it is starting or shutting down'],
+  [/^CERT_HAS_EXPIRED|certificate has expired/, 'TLS failed, since its certificate has expired'],
+  [/ALTNAME|altnames/, 'TLS failed, since its certificate is for another host name'],
+  [
+    /self.signed|unable to (verify|get)/i,
+    'TLS failed, since its certificate is not trusted, so give its authority in sslca',
+  ],
   [/SSL|TLS|cert|secure/i, 'TLS failed, so check sslmode and sslca'],
 ];
 
 /** Drivers' own messages name the host and the user, so none is passed on. */
-export function connectionFailure(error: unknown): RunFailure {
-  const { code = '', message } = error as { code?: string; message?: string };
-  const cause = CAUSES.find(([pattern]) => pattern.test(`${code} ${message}`))?.[1];
+export function connectionFailure(error: unknown, causes: Causes): RunFailure {
+  const { errno, code = errno && errno > 0 ? errno : '', message } = error as NodeJS.ErrnoException;
+  const cause = [...causes, ...NETWORK_CAUSES].find(([pattern]) => pattern.test(`${code} ${message}`))?.[1];
   return new RunFailure(
     'EXECUTION',
     `The database cannot be reached: ${cause ?? `the connection broke${code && ` (${code})`}`}. Refresh to try again.`,

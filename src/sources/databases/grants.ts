@@ -1,8 +1,10 @@
 import type { Database } from '../../db/database.js';
 import type { DataSource } from '../../db/generated/client.js';
 import { seal, unseal } from '../../db/secrets.js';
+import { trustedCertificates } from '../../db/trust.js';
 import { RunFailure } from '../../frames/frames.js';
-import { type Address, parseAddress } from './address.js';
+import { parseAddress } from './address.js';
+import type { Address } from './driver.js';
 
 const owner = (id: string): string => `data_source/${id}`;
 
@@ -11,9 +13,14 @@ export function sealUrl(id: string, url: string, key: Buffer): Pick<DataSource, 
   return { dialect: parseAddress(url).dialect, sealedUrl: seal(key, owner(id), url) };
 }
 
+/** Queries run in child processes, which have none of the server's environment and so would trust less than it does. */
+function withTrust(address: Address): Address {
+  return address.tls.startsWith('verify') ? { ...address, ca: address.ca ?? trustedCertificates() } : address;
+}
+
 export function addressOf(source: DataSource, key: Buffer): Address {
   const url = unseal(key, owner(source.id), source.sealedUrl);
-  if (url !== null) return parseAddress(url);
+  if (url !== null) return withTrust(parseAddress(url));
   throw new RunFailure(
     'EXECUTION',
     `The URL of ${source.name} was encrypted with another key than this server's. ` +

@@ -3,10 +3,9 @@ import { rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Table } from '../../frames/frames.js';
 import type { TaskContext } from '../../frames/pool/task.js';
-import { getDriver } from '../dialects.js';
-import type { Address } from './address.js';
+import { dialectOf } from '../dialects.js';
+import type { Address, Statement } from './driver.js';
 import { ResultWriter } from './result-writer.js';
-import type { Statement } from './statement.js';
 
 export interface QueryRequest {
   readonly address: Address;
@@ -21,7 +20,7 @@ export async function readQuery(
   context: TaskContext,
 ): Promise<{ table: Table; notices: string[] }> {
   const writer = new ResultWriter(scratch);
-  const session = await (await getDriver(address)).open(address);
+  const session = await (await dialectOf(address).driver()).open(address);
   try {
     await writeFile(ticketPath, session.ticket);
     context.signal.throwIfAborted();

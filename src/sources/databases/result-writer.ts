@@ -7,10 +7,16 @@ import { excerpt } from '../files/job.js';
 import { Spool } from '../files/spool.js';
 import type { Receiver, ResultColumn } from './driver.js';
 
+/** A product has the decimals of both its factors, and DuckDB's 38 digits must hold those and its whole part. */
+const MOST_ROUNDED_DECIMALS = 9;
+const DOUBLE_DIGITS = 15;
+
 /** What a column's values show that its declared type does not. */
 class Extent {
   digits = 0;
   scale = 0;
+  /** The most digits of one value, without the zeros at its ends. */
+  significant = 0;
   /** How many dimensions its arrays have. */
   readonly depths = new Set<number>();
 
@@ -34,12 +40,19 @@ class Extent {
     const [whole = '', fraction = ''] = text.split('.');
     this.digits = Math.max(this.digits, whole.replace(/^-?0?/, '').length);
     this.scale = Math.max(this.scale, fraction.length);
+    this.significant = Math.max(this.significant, /[1-9](\d*[1-9])?/.exec(whole + fraction)?.[0].length ?? 0);
+  }
+
+  /** A long quotient is not exact to begin with, and as a DECIMAL it would overflow when multiplied. */
+  get isDouble(): boolean {
+    return this.column.isRounded === true && this.scale > MOST_ROUNDED_DECIMALS;
   }
 
   /** SQL for the typed column, or null when no type could hold every value. */
   cast(cell: string): string | null {
-    if (this.digits + this.scale > 38 || this.depths.size > 1) return null;
-    const type = this.column.type === 'DECIMAL' ? `DECIMAL(38,${this.scale})` : this.column.type;
+    if ((this.digits + this.scale > 38 && !this.isDouble) || this.depths.size > 1) return null;
+    const decimal = this.isDouble ? 'DOUBLE' : `DECIMAL(38,${this.scale})`;
+    const type = this.column.type === 'DECIMAL' ? decimal : this.column.type;
     const [depth = Number(this.column.isArray ?? false)] = this.depths;
     const convert = (value: string, level: number): string => {
       if (level > 0) return `list_transform(${value}, lambda x${level}: ${convert(`x${level}`, level - 1)})`;
@@ -91,12 +104,16 @@ export class ResultWriter implements Receiver {
       for (const [at, fails] of failed.entries()) if (fails) casts[at] = null;
       return write();
     });
-    const notices = this.extents.flatMap(({ column }, at) =>
-      casts[at] === null
-        ? `${excerpt(names[at] ?? '')} was kept as text, because ${column.type}${column.isArray ? '[]' : ''} cannot ` +
-          'hold all its values exactly. Cast it or filter it in the query.'
-        : [],
-    );
+    const notices = this.extents.flatMap(({ column, isDouble, significant }, at) => {
+      const name = excerpt(names[at] ?? '');
+      if (casts[at] === null) {
+        const type = `${column.type}${column.isArray ? '[]' : ''}`;
+        return `${name} was kept as text, because ${type} cannot hold all its values exactly. Cast it or filter it in the query.`;
+      }
+      return isDouble && significant > DOUBLE_DIGITS
+        ? `${name} has too many decimals to multiply, so it is a DOUBLE, with about 16 digits. For a DECIMAL, cast it to one of a stated size in the query.`
+        : [];
+    });
     return { table, notices };
   }
 }

@@ -1,11 +1,22 @@
-import type { Dialect } from './address.js';
-
 /** A piece of code that is neither space nor a comment. */
 export interface Token {
   readonly kind: 'input' | 'word' | 'quoted' | 'symbol';
   readonly text: string;
   readonly start: number;
   readonly end: number;
+}
+
+/** How a dialect writes strings and comments. The patterns are sticky. */
+export interface Lexis {
+  /** Space, and comments that end with their line. */
+  readonly space: RegExp;
+  /** A string or a quoted name. */
+  readonly quoted: RegExp;
+  readonly commentsNest: boolean;
+  /** A block comment whose content the database runs. It is kept as a token. */
+  readonly liveComment?: { readonly start: RegExp; readonly refusal: string };
+  /** Whether code that this dialect can read is more likely another's. */
+  looksForeign?(tokens: readonly Token[]): boolean;
 }
 
 export interface Scan {
@@ -22,19 +33,7 @@ const SYMBOL = /::|\$\d+|#[>-]|[\s\S]/y;
 /** Outside a string, or with no partner. */
 const STRAY = /['"`\\]/;
 
-const RULES = {
-  POSTGRESQL: {
-    space: /[ \t\r\n\f\v]+|--[^\r\n]*/y,
-    quoted: /[eE]'[^'\\]*(?:(?:\\[\s\S]|'')[^'\\]*)*'|'[^']*'|"[^"]*"/y,
-  },
-  MYSQL: {
-    space: /[ \t\r\n\f\v]+|(?:#|--(?![!-\uffff]))[^\n]*/y,
-    quoted: /'[^'\\]*(?:\\[\s\S][^'\\]*)*'|"[^"\\]*(?:\\[\s\S][^"\\]*)*"|`[^`]*`/y,
-  },
-};
-
-export function scan(code: string, dialect: Dialect): Scan {
-  const rules = RULES[dialect];
+export function scan(code: string, lexis: Lexis): Scan {
   const tokens: Token[] = [];
   let wellFormed = true;
   let start = 0;
@@ -55,19 +54,18 @@ export function scan(code: string, dialect: Dialect): Scan {
   };
 
   while (start < code.length) {
-    const afterSpace = endOf(rules.space);
+    const afterSpace = endOf(lexis.space);
     const tag = code.slice(start, endOf(DOLLAR_QUOTE));
     if (afterSpace) {
       start = afterSpace;
     } else if (code.startsWith('/*', start)) {
-      const end = orEnd(commentEnd(code, start, dialect === 'POSTGRESQL'));
-      // MySQL runs what is inside /*! and /*M!.
-      if (dialect === 'MYSQL' && /^\/\*M?!/.test(code.slice(start, start + 4))) push('quoted', end);
+      const end = orEnd(commentEnd(code, start, lexis.commentsNest));
+      if (lexis.liveComment && endOf(lexis.liveComment.start)) push('quoted', end);
       else start = end;
     } else if (tag) {
       const close = code.indexOf(tag, start + tag.length);
       push('quoted', orEnd(close < 0 ? 0 : close + tag.length));
-    } else if (!(push('quoted', endOf(rules.quoted)) || push('input', endOf(INPUT)) || push('word', endOf(WORD)))) {
+    } else if (!(push('quoted', endOf(lexis.quoted)) || push('input', endOf(INPUT)) || push('word', endOf(WORD)))) {
       const stray = STRAY.test(code.charAt(start));
       wellFormed &&= !stray && !(code.startsWith('*/', start) && code[start + 2] !== '*');
       push(stray ? 'quoted' : 'symbol', stray ? code.length : endOf(SYMBOL));
@@ -86,15 +84,4 @@ function commentEnd(code: string, start: number, nests: boolean): number {
     depth += mark[0] === '/*' ? 1 : -1;
   }
   return marks.lastIndex;
-}
-
-/**
- * The `$name`s of code whose database is not known. The dialects differ in backslashes, `#` and nested comments, so
- * this takes the reading that leaves nothing open, and otherwise PostgreSQL's unless a `#` seems to start a comment.
- */
-export function findInputs(code: string): Token[] {
-  const postgres = scan(code, 'POSTGRESQL');
-  const has = (symbol: string): boolean => postgres.tokens.some((token) => token.text === symbol);
-  const mysql = !postgres.wellFormed || (has('#') && !has('::')) ? scan(code, 'MYSQL') : null;
-  return (mysql?.wellFormed ? mysql : postgres).tokens.filter((token) => token.kind === 'input');
 }

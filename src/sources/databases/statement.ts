@@ -1,13 +1,8 @@
 import { type InputValue, nameKey } from '../../canvas/node.js';
 import { RunFailure } from '../../frames/frames.js';
-import type { Dialect } from './address.js';
+import type { Bind, Dialect } from './dialect.js';
+import type { Statement } from './driver.js';
 import { scan, type Token } from './scan.js';
-
-/** A query with placeholders, and their values in order. No value is ever part of the text. */
-export interface Statement {
-  readonly text: string;
-  readonly values: readonly InputValue[];
-}
 
 const READING_WORDS = ['select', 'with', 'values', 'table', 'show', 'explain', 'describe', 'desc'];
 
@@ -16,12 +11,9 @@ const word = (token: Token | undefined): string | undefined => token?.text.toLow
 
 /** `inputs` is by `nameKey`. */
 export function toStatement(code: string, dialect: Dialect, inputs: ReadonlyMap<string, InputValue>): Statement {
-  const tokens = oneQuery(scan(code, dialect).tokens, dialect);
+  const tokens = oneQuery(scan(code, dialect.lexis).tokens, dialect);
   const values: InputValue[] = [];
-  const placeholder = (value: InputValue): string => {
-    values.push(value);
-    return dialect === 'MYSQL' ? '?' : `($${values.length}${postgresCast(value)})`;
-  };
+  const bind: Bind = (value) => values.push(value);
 
   let text = '';
   let copied = 0;
@@ -37,17 +29,9 @@ export function toStatement(code: string, dialect: Dialect, inputs: ReadonlyMap<
     const { start, end } = membership ?? token;
     text += code.slice(copied, start);
     copied = end;
-    if (!membership) {
-      text += placeholder(value);
-      continue;
-    }
-    const list = Array.isArray(value) ? value : [value];
-    if (dialect === 'POSTGRESQL') {
-      text += ` ${membership.negated ? '<> ALL' : '= ANY'}(${placeholder(list)})`;
-    } else {
-      const items = list.map(placeholder).join(', ') || 'SELECT NULL FROM DUAL WHERE FALSE';
-      text += `${membership.negated ? 'NOT IN' : 'IN'} (${items})`;
-    }
+    text += membership
+      ? dialect.membership(Array.isArray(value) ? value : [value], membership.negated, bind)
+      : dialect.placeholder(value, bind);
   }
   return { text: text + code.slice(copied, tokens.at(-1)?.end), values };
 }
@@ -57,9 +41,8 @@ function oneQuery(all: readonly Token[], dialect: Dialect): Token[] {
   const tokens = all.slice(0, all.findLastIndex((token) => token.text !== ';') + 1);
   if (tokens.length === 0) throw refused('There is no query yet.');
   if (tokens.some((token) => token.text === ';')) throw refused('A DATA node is one query. Give each its own node.');
-  if (tokens.some((token) => token.text.startsWith('/*'))) {
-    throw refused('A DATA node may not have a /*! comment, since MySQL runs what is inside it.');
-  }
+  const { liveComment } = dialect.lexis;
+  if (liveComment && tokens.some((token) => token.text.startsWith('/*'))) throw refused(liveComment.refusal);
   const first = word(tokens.find((token) => token.text !== '(')) ?? '';
   if (!READING_WORDS.includes(first)) {
     throw refused(`A DATA node is read-only. Start it with one of ${READING_WORDS.join(', ').toUpperCase()}.`);
@@ -67,7 +50,7 @@ function oneQuery(all: readonly Token[], dialect: Dialect): Token[] {
   if (tokens.some((token, at) => word(token) === 'into' && !['.', 'as'].includes(word(tokens[at - 1]) ?? ''))) {
     throw refused('A DATA node is read-only, so it may not write INTO a table, a file or a variable.');
   }
-  if (tokens.some(({ text }) => /^\$\d/.test(text) || (dialect === 'MYSQL' && text === '?'))) {
+  if (tokens.some(({ text }) => dialect.ownPlaceholder.test(text))) {
     throw refused('Write a parameter as $name, where name is an INPUT node.');
   }
   return tokens;
@@ -90,15 +73,4 @@ function isInPosition(tokens: readonly Token[], from: number): boolean {
     else if (tokens[at]?.text === '(' && depth-- === 0) return word(tokens[at - 1]) === 'position';
   }
   return false;
-}
-
-/** Types a value as PostgreSQL types a literal. Text and null take their type from where they stand. */
-function postgresCast(value: InputValue): string {
-  const items = (Array.isArray(value) ? value : [value]).filter((item) => item !== null);
-  const brackets = Array.isArray(value) ? '[]' : '';
-  if (items.length === 0) return '';
-  if (items.every((item) => typeof item === 'boolean')) return `::boolean${brackets}`;
-  if (!items.every((item) => typeof item === 'number')) return '';
-  const type = items.every((n) => n === (n | 0)) ? 'integer' : items.every(Number.isSafeInteger) ? 'bigint' : 'numeric';
-  return `::${type}${brackets}`;
 }

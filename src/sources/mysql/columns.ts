@@ -1,8 +1,11 @@
 import mysql from 'mysql2';
 import type { ResultColumn } from '../databases/driver.js';
+import { type BitForm, readBits } from './bits.js';
 
 const { Types } = mysql;
 const UNSIGNED = 32;
+/** On a BIT column, it marks a computed one. */
+const BINARY = 128;
 const BINARY_CHARSET = 63;
 
 const INTEGERS = new Map([
@@ -27,7 +30,13 @@ const OTHERS = new Map([
   [Types.NULL, 'VARCHAR'],
 ]);
 
-export function mysqlColumn(field: mysql.FieldPacket): ResultColumn {
+/** What a query's text tells of its columns, where their description does not. */
+export interface QueryTraits {
+  readonly mayRound: boolean;
+  readonly computedBits: BitForm;
+}
+
+export function mysqlColumn(field: mysql.FieldPacket, { mayRound, computedBits }: QueryTraits): ResultColumn {
   const { name, columnType = Types.NULL, columnLength = 0, decimals } = field;
   const unsigned = (Number(field.flags) & UNSIGNED) !== 0;
   const integer = INTEGERS.get(columnType);
@@ -38,10 +47,12 @@ export function mysqlColumn(field: mysql.FieldPacket): ResultColumn {
     // The length counts the sign and the point. For an expression, it is only an estimate.
     const precision = columnLength - Number(!unsigned) - Number(decimals > 0);
     const declared = field.orgTable && precision > 0 && precision <= 38 && decimals <= precision;
-    return { name, type: declared ? `DECIMAL(${precision},${decimals})` : 'DECIMAL' };
+    if (declared) return { name, type: `DECIMAL(${precision},${decimals})` };
+    return { name, type: 'DECIMAL', isRounded: mayRound && !field.orgTable };
   }
   if (columnType === Types.BIT) {
-    return { name, type: 'UBIGINT', toText: (bits: Buffer) => String(BigInt(`0x0${bits.toString('hex')}`)) };
+    const form = Number(field.flags) & BINARY ? computedBits : 'bytes';
+    return { name, type: 'UBIGINT', toText: (sent: Buffer) => readBits(sent, name, columnLength, form) };
   }
   if (columnType === Types.GEOMETRY || columnType === Types.VECTOR)
     return { name, type: 'JSON', toText: JSON.stringify };

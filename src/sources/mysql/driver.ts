@@ -1,13 +1,26 @@
 import mysql from 'mysql2';
 import type { InputValue } from '../../canvas/node.js';
 import { RunFailure } from '../../frames/frames.js';
-import type { Address } from '../databases/address.js';
-import { CONNECT_TIMEOUT_MS, connectionFailure, type Driver, type Receiver } from '../databases/driver.js';
-import type { Statement } from '../databases/statement.js';
+import {
+  type Address,
+  type Causes,
+  CONNECT_TIMEOUT_MS,
+  connectionFailure,
+  type Driver,
+  REFUSALS,
+  type Receiver,
+  type Statement,
+} from '../databases/driver.js';
+import { rounds } from '../databases/rounding.js';
+import { scan } from '../databases/scan.js';
+import { computedBitForm } from './bits.js';
 import { mysqlColumn } from './columns.js';
+import { mysqlLexis } from './lexis.js';
 
 // The session is read-only as well as the transaction, since some statements commit by themselves.
 const BEGIN = [
+  // This takes the server's default collation, as the mysql client does. mysql2 has one of its own.
+  'SET NAMES utf8mb4',
   "SET time_zone = '+00:00', sql_mode = REPLACE(@@sql_mode, 'NO_BACKSLASH_ESCAPES', '')",
   'SET SESSION TRANSACTION READ ONLY',
   'START TRANSACTION READ ONLY',
@@ -19,10 +32,30 @@ const SESSIONS = "SELECT id, CONCAT(id, ' ', host) AS ticket FROM information_sc
 /** Lock waits, deadlocks, shutdown, a killed query or connection, and the database's own time limits. */
 const PASSING = new Set([1053, 1205, 1213, 1317, 1927, 1969, 3024]);
 
+const MIXED_COLLATIONS = new Set([1267, 1270, 1271]);
+const CANNOT_PREPARE = 1295;
+
+/** A cast gives text in the connection's collation. Where that clashes with a column's, these are tried in turn. */
+const OTHER_COLLATIONS = [
+  "IF(@@character_set_database = 'utf8mb4', @@collation_database, @@collation_connection)",
+  "'utf8mb4_unicode_ci'",
+];
+
+const CAUSES: Causes = [
+  [/^ER_HOST_NOT_PRIVILEGED /, 'it lets no user in from this host'],
+  [/^ER_HOST_IS_BLOCKED /, 'it has blocked this host after too many failed connections'],
+  [/account is locked/i, "this user's account is locked"],
+  [/^ER_MUST_CHANGE_PASSWORD|password has expired/, "this user's password has expired"],
+  [/insecure transport/, REFUSALS.plain],
+  [/^ER_ACCESS_DENIED|password/, REFUSALS.password],
+  [/^(ER_BAD_DB_ERROR|ER_DBACCESS_DENIED_ERROR) /, REFUSALS.database],
+  [/^(ER_CON_COUNT_ERROR|ER_TOO_MANY_USER_CONNECTIONS|ER_USER_LIMIT_REACHED) /, REFUSALS.full],
+];
+
 export const mysqlDriver: Driver = {
   async open(address) {
     const connection = await signIn(address).catch((error) => {
-      throw connectionFailure(error);
+      throw connectionFailure(error, CAUSES);
     });
     try {
       const [session] = await ask(connection, `${SESSIONS} WHERE id = CONNECTION_ID()`);
@@ -34,7 +67,7 @@ export const mysqlDriver: Driver = {
       };
     } catch (error) {
       close(connection);
-      throw connectionFailure(error);
+      throw connectionFailure(error, CAUSES);
     }
   },
 
@@ -99,15 +132,34 @@ async function ask(connection: mysql.Connection, sql: string): Promise<mysql.Row
   return (await connection.promise().query<mysql.RowDataPacket[]>({ sql, timeout: CONNECT_TIMEOUT_MS }))[0];
 }
 
+/** How many columns the server says that the statement gives. Nothing runs. */
+async function prepare(connection: mysql.Connection, text: string, collations = OTHER_COLLATIONS): Promise<number> {
+  try {
+    const { statement } = (await connection.promise().prepare(text)) as unknown as {
+      statement: { columns: unknown[] };
+    };
+    return statement.columns.length;
+  } catch (error) {
+    const [next, ...rest] = collations;
+    if (!next || !MIXED_COLLATIONS.has((error as mysql.QueryError).errno ?? 0)) throw error;
+    await ask(connection, `SET collation_connection = ${next}`);
+    return prepare(connection, text, rest);
+  }
+}
+
 async function read(connection: mysql.Connection, { text, values }: Statement, receiver: Receiver): Promise<void> {
   const options = { sql: text, rowsAsArray: true };
-  const prepared = await new Promise<unknown>((resolve, reject) => {
-    connection.prepare(text, (error, statement) => (error ? reject(queryFailure(error)) : resolve(statement)));
+  // SHOW has no form that writes. Some of its forms are described only when they run, and some cannot be prepared.
+  const shows = scan(text, mysqlLexis).tokens[0]?.text.toLowerCase() === 'show';
+  const width = await prepare(connection, text).catch((error) => {
+    if (shows && values.length === 0 && error.errno === CANNOT_PREPARE) return null;
+    throw queryFailure(error);
   });
   // A read-only transaction allows INTO OUTFILE. However it is disguised, it has no columns, as the server tells us.
-  if ((prepared as { columns: unknown[] }).columns.length === 0) {
+  if (width === 0 && !shows) {
     throw new RunFailure('EXECUTION', 'A DATA node is read-only, so its statement must give rows.');
   }
+  const traits = { mayRound: rounds(text, mysqlLexis), computedBits: computedBitForm(text) };
   await new Promise<void>((resolve, reject) => {
     const guarded = (work: () => void): void => {
       try {
@@ -117,10 +169,9 @@ async function read(connection: mysql.Connection, { text, values }: Statement, r
       }
     };
     connection.once('error', (error) => reject(queryFailure(error)));
-    connection
-      .execute(options, values.map(toParameter))
+    (width === null ? connection.query(options) : connection.execute(options, values.map(toParameter)))
       .on('fields', (fields: mysql.FieldPacket[] | undefined) =>
-        guarded(() => receiver.columns(fields?.map(mysqlColumn) ?? [])),
+        guarded(() => receiver.columns(fields?.map((field) => mysqlColumn(field, traits)) ?? [])),
       )
       .on('result', (row: unknown) => guarded(() => Array.isArray(row) && receiver.row(row)))
       .on('error', (error) => reject(queryFailure(error)))
@@ -135,7 +186,7 @@ function toParameter(value: InputValue): string | number | boolean | null | mysq
 }
 
 function queryFailure(error: mysql.QueryError & { sqlMessage?: string }): RunFailure {
-  if (error.fatal || !error.sqlMessage) return connectionFailure(error);
+  if (error.fatal || !error.sqlMessage) return connectionFailure(error, CAUSES);
   const message = error.sqlMessage.replace(/'[^']*'@'[^']*'/g, 'of this source');
   return new RunFailure('EXECUTION', `The database says: ${message}`, PASSING.has(error.errno ?? 0));
 }

@@ -1,12 +1,18 @@
 import { once } from 'node:events';
 import { connect } from 'node:net';
-import type { ConnectionOptions } from 'node:tls';
 import pg from 'pg';
 import { RunFailure } from '../../frames/frames.js';
-import type { Address } from '../databases/address.js';
-import { CONNECT_TIMEOUT_MS, connectionFailure, type Driver, type Receiver } from '../databases/driver.js';
-import type { Statement } from '../databases/statement.js';
+import {
+  CONNECT_TIMEOUT_MS,
+  type Driver,
+  type Receiver,
+  type ResultColumn,
+  type Statement,
+} from '../databases/driver.js';
+import { rounds } from '../databases/rounding.js';
 import { postgresColumn } from './columns.js';
+import { postgresLexis } from './lexis.js';
+import { postgresFailure, signIn } from './sign-in.js';
 
 // Once a transaction has run a query, PostgreSQL refuses to make it read-write. The settings fix how values are spelt.
 const BEGIN = `
@@ -28,18 +34,21 @@ const AS_TEXT = { getTypeParser: () => (text: string) => text } as pg.CustomType
 export const postgresDriver: Driver = {
   async open(address) {
     const client = await signIn(address).catch((error) => {
-      throw connectionFailure(error);
+      throw postgresFailure(error);
     });
+    const { searchPath } = address.own;
+    // Set for the transaction alone, which also holds through a pooler.
+    const begin = searchPath ? `${BEGIN}, set_config('search_path', ${pg.escapeLiteral(searchPath)}, true)` : BEGIN;
     try {
-      await client.query(`${BEGIN}; ${WATCH_CLIENT}`).catch(() => client.query(`ROLLBACK; ${BEGIN}`));
+      await client.query(`${begin}; ${WATCH_CLIENT}`).catch(() => client.query(`ROLLBACK; ${begin}`));
     } catch (error) {
       await client.end();
-      throw connectionFailure(error);
+      throw postgresFailure(error);
     }
     const { processID, secretKey } = client as unknown as { processID: number; secretKey: number };
     return {
       ticket: `${processID} ${secretKey}`,
-      read: (statement, receiver) => read(client, statement, receiver),
+      read: (statement, receiver) => read(client, begin, statement, receiver),
       close: () => client.end(),
     };
   },
@@ -67,72 +76,58 @@ export const postgresDriver: Driver = {
     ORDER BY 1, 2, a.attnum`,
 };
 
-async function signIn(address: Address): Promise<pg.Client> {
-  const { host, port, user, password, database, tls, ca, options } = address;
-  const ssl: ConnectionOptions = { ca, rejectUnauthorized: tls.startsWith('verify') };
-  if (tls === 'verify-ca') ssl.checkServerIdentity = () => undefined;
-  // pg would fill in an empty password or database from this server's environment or ~/.pgpass.
-  const client = new pg.Client({
-    host,
-    port,
-    user,
-    password: () => password,
-    database: database || user,
-    options,
-    ssl: tls !== 'disable' && ssl,
-    application_name: 'millpond',
-    client_encoding: 'UTF8',
-    connectionTimeoutMillis: CONNECT_TIMEOUT_MS,
-    keepAlive: true,
-  });
-  // The failure also reaches the query; without a listener it would end the process.
-  client.on('error', () => {});
+async function read(client: pg.Client, begin: string, statement: Statement, receiver: Receiver): Promise<void> {
   try {
-    await client.connect();
-    return client;
-  } catch (error) {
-    await client.end();
-    const noTls = tls === 'prefer' && (error as Error).message.includes('does not support SSL');
-    if (noTls) return signIn({ ...address, tls: 'disable' });
-    throw error;
-  }
-}
-
-async function read(client: pg.Client, statement: Statement, receiver: Receiver): Promise<void> {
-  try {
-    await stream(client, statement, receiver);
+    await markRounded(client, statement.text, await stream(client, statement, receiver));
   } catch (error) {
     if (!(error instanceof pg.DatabaseError)) throw error;
     // Where nothing around it gives a parameter a type, as in `$name IS NULL`, it is text. Nothing has run yet.
     const untyped = error.code === UNTYPED_PARAMETER && /\$\d+/.exec(error.message)?.[0];
     const text = untyped ? statement.text.replace(`(${untyped})`, () => `(${untyped}::text)`) : statement.text;
     if (text === statement.text) throw queryFailure(error, statement.text);
-    await client.query(`ROLLBACK; ${BEGIN}`).catch((error) => {
-      throw connectionFailure(error);
+    await client.query(`ROLLBACK; ${begin}`).catch((error) => {
+      throw postgresFailure(error);
     });
-    await read(client, { ...statement, text }, receiver);
+    await read(client, begin, { ...statement, text }, receiver);
   }
 }
 
-function stream(client: pg.Client, { text, values }: Statement, receiver: Receiver): Promise<void> {
+/** A result's column, with the table or view that it comes straight from, or 0. */
+type Traced = readonly [column: ResultColumn, relation: number];
+
+/** A stored column is exact. What the query or a view computes may not be. */
+async function markRounded(client: pg.Client, text: string, columns: readonly Traced[]): Promise<void> {
+  const unsized = columns.filter(([column]) => column.type === 'DECIMAL');
+  const relations = unsized.flatMap(([, relation]) => relation || []);
+  const code = new Map([[0, text]]);
+  if (relations.length > 0) {
+    const definitions = 'SELECT id, pg_get_viewdef(id) AS code FROM unnest($1::oid[]) AS id';
+    for (const row of (await client.query(definitions, [relations])).rows) code.set(row.id, row.code ?? '');
+  }
+  for (const [column, relation] of unsized) column.isRounded = rounds(code.get(relation) ?? '', postgresLexis);
+}
+
+function stream(client: pg.Client, { text, values }: Statement, receiver: Receiver): Promise<Traced[]> {
   return new Promise((resolve, reject) => {
     // The extended protocol carries exactly one statement.
     const config = { text, values: [...values], rowMode: 'array', types: AS_TEXT, queryMode: 'extended' };
     const query = new pg.Query(config as pg.QueryConfig);
-    let described = false;
+    let columns: Traced[] | undefined;
     const deliver = (result: { fields: pg.FieldDef[] } | undefined, row?: unknown[]): void => {
       try {
-        if (!described) receiver.columns(result?.fields.map(postgresColumn) ?? []);
-        described = true;
+        if (!columns) {
+          columns = result?.fields.map((field) => [postgresColumn(field), field.tableID]) ?? [];
+          receiver.columns(columns.map(([column]) => column));
+        }
         if (row) receiver.row(row);
-        else resolve();
+        else resolve(columns);
       } catch (error) {
         reject(error);
       }
     };
     query.on('row', (row, result) => deliver(result, row));
     query.on('end', (result) => deliver(result));
-    query.on('error', (error) => reject(error instanceof pg.DatabaseError ? error : connectionFailure(error)));
+    query.on('error', (error) => reject(error instanceof pg.DatabaseError ? error : postgresFailure(error)));
     client.query(query);
   });
 }

@@ -57,6 +57,15 @@ export async function startMariaDb() {
     CREATE USER reader@'127.0.0.1' IDENTIFIED BY 'p@ss/w0rd'; GRANT ALL ON *.* TO reader@'127.0.0.1'`);
   return {
     folder,
+    /** The rows that the database's own client prints. */
+    async client(text: string) {
+      const login = ['--no-defaults', `--socket=${socketPath}`, '--user=root', '--default-character-set=utf8mb4'];
+      const { stdout } = await promisify(execFile)(findProgram('mariadb'), [...login, '-BNe', text, 'shop']);
+      return stdout
+        .split('\n')
+        .slice(0, -1)
+        .map((line) => line.split('\t'));
+    },
     url: `mysql://reader:${encodeURIComponent('p@ss/w0rd')}@127.0.0.1:${port}/shop`,
     sql: async (text: string) => (await root.query(text))[0],
     async stop() {

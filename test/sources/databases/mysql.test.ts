@@ -8,7 +8,7 @@ import { startTestServer } from '../../support/server.js';
 import { startMariaDb } from './mariadb.js';
 import { browse, createSource, sourcedCanvas, testSource, typed } from './sourced-canvas.js';
 
-describe.runIf(needs('mariadbd', 'mariadb-install-db'))('MariaDB', () => {
+describe.runIf(needs('mariadb', 'mariadbd', 'mariadb-install-db'))('MariaDB', () => {
   let server, maria, shop;
 
   beforeAll(async () => {
@@ -73,6 +73,51 @@ describe.runIf(needs('mariadbd', 'mariadb-install-db'))('MariaDB', () => {
       values: [value],
       notices: [expect.stringContaining('kept as text')],
     });
+  });
+
+  const printed = async (code) =>
+    (await shop.rows(code)).map((row) => Object.values(row).map((it) => `${it ?? 'NULL'}`));
+
+  test('a BIT is the same number however it is computed, or the node says that it cannot tell', async () => {
+    await maria.sql(`CREATE TABLE lamps (id int, flag bit(1), mask bit(8), wide bit(16));
+      INSERT INTO lamps VALUES (1, 1, 49, 12337), (2, 0, 5, 10), (3, NULL, 200, 0)`);
+    const each = (form, plus) => ['flag', 'mask', 'wide'].map((it) => form.replaceAll('X', it) + plus).join(', ');
+    for (const [form, rest] of [
+      ['X', ''],
+      ['max(X)', ''],
+      ['min(X)', 'group by id'],
+      ['ifnull(X, 0)', ''],
+      ['coalesce(X, X)', ''],
+      ['if(id, X, X)', 'order by -id'],
+      ['(select X from lamps l where l.id = lamps.id)', ''],
+    ]) {
+      const query = (plus) => `select ${each(form, plus)} from lamps ${rest}`;
+      expect(await printed(query('')), form).toEqual(await maria.client(query(' + 0')));
+    }
+    const twice = (column) =>
+      `select ${column} from lamps where id = 1 union all select ${column} from lamps where id = 2`;
+    expect(await printed(twice('flag'))).toEqual([['1'], ['0']]);
+    expect((await shop.run(twice('mask'))).error.message).toMatch(/is 1 or 49\. Add \+ 0/);
+  });
+
+  test("text compares, and SHOW answers, as in the database's own client", async () => {
+    await maria.sql(`CREATE TABLE refs (ref varchar(9), other varchar(9) COLLATE utf8mb4_unicode_ci);
+      INSERT INTO refs VALUES ('2', '3')`);
+    const join = (column) => `select a.id from items a join refs b on cast(a.id as char) = b.${column}`;
+    for (const code of [
+      join('ref'),
+      "select 'ß' = 'ss', @@collation_connection",
+      'SHOW ENGINES',
+      '/**/ show plugins',
+    ]) {
+      expect(await printed(code)).toEqual(await maria.client(code));
+    }
+    expect(await printed(join('other'))).toEqual([['3']]);
+  });
+
+  test('a quotient is a DOUBLE only when it is too long to multiply', async () => {
+    expect(await shop.value('select 2 / 7')).toMatchObject({ type: 'DECIMAL(38,4)', values: ['0.2857'] });
+    expect(await shop.value('select 1.0000000000 / 8')).toEqual({ type: 'DOUBLE', values: [0.125], notices: [] });
   });
 
   test('inputs are bound with their types, and strings and comments are left alone', async () => {

@@ -88,6 +88,27 @@ describe('values', () => {
     });
   });
 
+  test('quotients and averages can be multiplied below, and stored decimals stay exact', async () => {
+    await sql(`CREATE SCHEMA sums; CREATE VIEW sums.shares AS SELECT 2::numeric / 7 AS share;
+      CREATE TABLE sums.coins AS SELECT 1.000000000000000001 AS coin`);
+    const code = `select 2::numeric / 7 as ratio, (select avg(id * 1000) from items) as mean, share, coin,
+      round(2::numeric / 7, 4) as short, (2::numeric / 7)::numeric(21, 20) as sized from sums.shares, sums.coins`;
+    const { id, dataframe, notices } = await shop.run(code);
+    expect(typed(dataframe)).toEqual([
+      ['ratio', 'DOUBLE', 2 / 7],
+      ['mean', 'DOUBLE', 2000],
+      ['share', 'DOUBLE', 2 / 7],
+      ['coin', 'DECIMAL(38,18)', '1.000000000000000001'],
+      ['short', 'DECIMAL(38,4)', '0.2857'],
+      ['sized', 'DECIMAL(21,20)', '0.28571428571428571429'],
+    ]);
+    expect(notices).toEqual([expect.stringMatching(/ratio.*DOUBLE/), expect.stringMatching(/share.*DOUBLE/)]);
+    await shop.canvas.sql('product', `select ratio * mean * share as n from ${id}`);
+    await shop.canvas.settled();
+    const [{ n }] = await sql(`select ratio * mean * share as n from (${code}) q`);
+    expect(await shop.canvas.rows('product')).toEqual([{ n: expect.closeTo(Number(n), 10) }]);
+  });
+
   test('a result with no rows keeps its columns, and a repeated name gets a suffix', async () => {
     const { dataframe } = await shop.run('select id, name as id from items where false;');
     expect(dataframe).toMatchObject({

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { findInputs } from '../../../src/sources/databases/scan.js';
+import { findInputs } from '../../../src/sources/databases/inputs.js';
 
 test.each([
   ['select $a, $größe+$b_2::int', ['$a', '$größe', '$b_2']],

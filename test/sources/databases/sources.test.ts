@@ -143,7 +143,7 @@ test.each([
   ['sqlite:///data.db', 'must look like'],
   ['postgres:///db', 'must look like'],
   ['postgres://u:100%@127.0.0.1/db', '%25'],
-  ['postgres://u@127.0.0.1/db?sslrootcert=ca.pem', 'may not have the parameter sslrootcert'],
+  ['postgres://u@127.0.0.1/db?sslrootcert=ca.pem', 'not a path'],
   ['postgres://u@127.0.0.1/db?sslkey=key.pem', 'may not have the parameter sslkey'],
   ['postgres://u@127.0.0.1/db?sslca=ca.pem', 'not a path'],
   ['postgres://u@127.0.0.1/db?sslmode=maybe', 'sslmode must be'],
