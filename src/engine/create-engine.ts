@@ -3,7 +3,7 @@ import { Refusal } from '../canvas/errors.js';
 import { MissingFile } from '../frames/frames.js';
 import type { EngineDependencies } from './dependencies.js';
 import type { Engine } from './engine.js';
-import { cancel, expire } from './graph/refresh.js';
+import { cancel, expire, feed } from './graph/refresh.js';
 import { getCell } from './keeping/cell-rows.js';
 import { collect } from './keeping/collect.js';
 import { GraphStore } from './keeping/graph-store.js';
@@ -84,6 +84,11 @@ export function createEngine(dependencies: EngineDependencies): Engine {
       graphs.transact(canvasId, (pass) => {
         const ids = nodeIds.filter((id) => pass.graph.get(id));
         expire(pass, ids, 'its data source changed');
+      }),
+
+    feed: (tx, nodeIds, reason) =>
+      graphs.within(tx, (pass) => {
+        for (const id of nodeIds) if (pass.graph.get(id)) feed(pass, id, reason);
       }),
 
     async close() {

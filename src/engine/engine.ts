@@ -2,6 +2,7 @@ import type { Json } from '../canvas/json.js';
 import type { NodeError } from '../canvas/result.js';
 import type { Frame } from '../frames/frames.js';
 import type { EditHooks } from '../sync/sync.js';
+import type { CanvasTransaction } from '../sync/transaction.js';
 
 export type RefreshRequest = { readonly nodeIds: readonly string[] } | { readonly force: boolean };
 
@@ -60,6 +61,11 @@ export interface Engine {
   reading<T>(canvasId: string, frame: Frame, read: () => Promise<T>): Promise<T>;
   /** Runs these nodes again when next wanted, because something that they read outside the canvas has changed. */
   expire(canvasId: string, nodeIds: readonly string[]): Promise<void>;
+  /**
+   * Rows have arrived for these nodes: they run again when wanted, and no run is stopped. For a transaction that does
+   * nothing else to the graph. Their kind must be volatile, so that a restored node finds no older rows in the memo.
+   */
+  feed(tx: CanvasTransaction, nodeIds: readonly string[], reason: string): Promise<void>;
   /** Deletes what nothing has named for long enough, as of `now`. Workers do this by themselves. */
   collect(now: number): Promise<void>;
   close(): Promise<void>;

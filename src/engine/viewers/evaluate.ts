@@ -1,12 +1,25 @@
 import { noSuchNode } from '../../canvas/errors.js';
 import type { Json } from '../../canvas/json.js';
 import type { Evaluation } from '../engine.js';
-import { isSettled } from '../graph/cell.js';
+import { type Cell, isSettled } from '../graph/cell.js';
+import type { Step } from '../graph/pass.js';
 import { demand } from '../graph/refresh.js';
 import { mustGetCell, untilFinished } from '../requests/refreshes.js';
 import type { Runtime } from '../runtime.js';
 import type { Viewers } from './create-viewers.js';
 import { resultOf } from './viewing.js';
+
+/**
+ * The answer of a cell that is dirty again after its refresh ended with `step`, as it always is under a steady feed.
+ * Whatever it holds now is at least that new. Null if being dirtied has wiped it.
+ */
+function getAnswer(cell: Cell, step: Pick<Step, 'outcome' | 'reason'> | undefined): Cell | null {
+  if (!step || step.outcome === 'CANCELLED') return null;
+  if (cell.error) return cell;
+  if (step.outcome === 'BLOCKED') return { ...cell, error: { code: 'UPSTREAM_FAILED', message: step.reason } };
+  if (cell.trace?.error) return { ...cell, error: cell.trace.error };
+  return step.outcome !== 'FAILED' && cell.value ? cell : null;
+}
 
 async function evaluateShared(
   runtime: Runtime,
@@ -15,21 +28,22 @@ async function evaluateShared(
   signal: AbortSignal,
 ): Promise<Evaluation> {
   const executed = new Set<string>();
-  // An edit may dirty the node again between the end of a refresh and the look at its result.
+  let last: Pick<Step, 'outcome' | 'reason'> | undefined;
   for (;;) {
     const next = await runtime.graphs.transact(canvasId, (pass) => {
       const cell = mustGetCell(pass.graph, nodeId);
-      if (isSettled(cell)) return cell;
-      demand(pass, pass.token, nodeId);
-      return pass.token;
+      const answer = isSettled(cell) ? cell : getAnswer(cell, last);
+      if (!answer) demand(pass, pass.token, nodeId);
+      return answer ?? pass.token;
     });
     if (typeof next !== 'string') return { ...resultOf(next), executed: [...executed] };
     await untilFinished(runtime, canvasId, next, signal);
     const steps = await runtime.db.prisma.step.findMany({
-      where: { refreshId: next, ran: true },
+      where: { refreshId: next, OR: [{ ran: true }, { nodeId }] },
       orderBy: { startedAt: 'asc' },
     });
-    for (const step of steps) executed.add(step.nodeId);
+    for (const step of steps) if (step.ran) executed.add(step.nodeId);
+    last = steps.find((step) => step.nodeId === nodeId);
   }
 }
 

@@ -3,6 +3,7 @@ import { LIMITS } from '../../canvas/limits.js';
 import { type Cell, isSettled } from '../../engine/graph/cell.js';
 import { Graph } from '../../engine/graph/graph.js';
 import { Pass } from '../../engine/graph/pass.js';
+import { atRest } from '../../engine/graph/pins.js';
 import { readCells, writeCells } from '../../engine/keeping/cell-rows.js';
 import type { CanvasTransaction } from '../../sync/transaction.js';
 import { mustBeUser, openNewCanvas, readAllNodes, type TransferParts, updateStatistics } from './new-canvas.js';
@@ -34,16 +35,16 @@ function titleOfCopy(title: string): string {
 }
 
 /** Leases, jobs and refreshes stay with the original. Fences are versions, and the copy's start again. */
-function atRest(cell: Cell): Cell {
-  const idle = { ...cell, place: 'idle', refreshIds: [], fence: 0, crashes: 0, startedAt: null } as const;
-  return isSettled(cell) || cell.refreshIds.length === 0 ? idle : { ...idle, status: 'PENDING', step: null };
+function copyOf(cell: Cell): Cell {
+  const inProgress = !isSettled(cell) && cell.refreshIds.length > 0;
+  return { ...atRest(cell), fence: 0, crashes: 0, step: inProgress ? null : cell.step };
 }
 
 async function copyCells(original: CanvasTransaction, copy: CanvasTransaction): Promise<void> {
   const graph = new Graph();
   await readCells(original, graph, 0);
   const pass = new Pass(new Graph(), copy.time, copy.canvas.id);
-  for (const cell of graph.all()) pass.put(cell.id, atRest(cell));
+  for (const cell of graph.all()) pass.put(cell.id, copyOf(cell));
   writeCells(copy, pass, 0);
 }
 
