@@ -11,9 +11,18 @@ class SlowestFirst extends BaseSequencer {
   }
 }
 
-export default defineConfig({
+/** The pure code, and one test through each of the main paths. */
+const QUICK = [
+  'test/{canvas,sql,scripts}/**/*.test.ts',
+  'test/engine/{demo,recompute,waves.property}.test.ts',
+  'test/graphql/{canvases,schema}.test.ts',
+  'test/kinds/sql/running.test.ts',
+  'test/sync/protocol.test.ts',
+];
+
+export default defineConfig(({ mode }) => ({
   test: {
-    include: ['test/**/*.test.ts'],
+    include: mode === 'quick' ? QUICK : ['test/**/*.test.ts'],
     globalSetup: 'test/support/global-setup.ts',
     // Much of a test's time goes to waiting for other processes, so no core is left spare.
     maxWorkers: '100%',
@@ -24,4 +33,4 @@ export default defineConfig({
   },
   // Node loads graphql's CommonJS build for Pothos and Yoga. Vite would pick the other one, and the two do not mix.
   resolve: { alias: [{ find: /^graphql$/, replacement: 'graphql/index.js' }] },
-});
+}));

@@ -49,6 +49,19 @@ test.each(['docs/reference/api.md', 'docs/internals/engine.md'])('the examples o
   }
 });
 
+test('the first guide gives the answers that it shows', async () => {
+  const user = await server.user('demo');
+  const steps = [...read('docs/guides/first-canvas.md').matchAll(/^```graphql\n(.*?)^```\s+```json\n(.*?)^```/gms)];
+  expect(steps).toHaveLength(examples('docs/guides/first-canvas.md', 'graphql').length);
+  let canvas;
+  for (const [, operation, shown] of steps) {
+    const data = await user.gql(operation.replaceAll('CANVAS', canvas?.id));
+    canvas ??= new TestCanvas(user, data.createCanvas.id);
+    expect(data).toEqual(JSON.parse(shown.replace('CANVAS', canvas.id)));
+    await canvas.settled();
+  }
+});
+
 test('every GraphQL example in the manual is valid', () => {
   const schema = buildSchema(read('schema/schema.graphql'));
   const all = PAGES.flatMap((page) => examples(page, 'graphql'));
