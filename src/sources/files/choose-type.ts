@@ -3,6 +3,7 @@ import { excerpt } from './job.js';
 import { NO_VALUE, NOTATIONS, type Notation, PLAIN_NUMBER, SERIAL_DATE } from './notations.js';
 import type { FileOptions } from './options.js';
 import { type Survey, type Tally, TOO_LONG } from './survey.js';
+import { explainUnits } from './units.js';
 
 export interface Column extends GridColumn {
   /** The type that the option `types` asks for. */
@@ -25,6 +26,7 @@ export interface Evidence {
   /** The sides that the options or some column leave no doubt about. */
   readonly proven: ReadonlySet<Side>;
   readonly likelyDecimal: Grid['likelyDecimal'];
+  readonly statedDecimal: FileOptions['decimal'];
 }
 
 const whole = (pattern: string): RegExp => new RegExp(`^(?:${pattern})$`, 'i');
@@ -61,11 +63,9 @@ export function findCandidates(
   const least = column.wanted ? 0 : values.length / 2;
   return candidates.filter((notation, at) => {
     const count = counts[at] ?? 0;
-    // A notation adds nothing to an earlier one on its side that takes as many values.
-    return (
-      count > least &&
-      !candidates.some((other, k) => k < at && other.side === notation.side && (counts[k] ?? 0) >= count)
-    );
+    // A notation adds nothing to an earlier one on its side, or on none, that takes as many values.
+    const covers = (other: Notation): boolean => other.side === notation.side || (!other.side && isDate(notation));
+    return count > least && !candidates.some((other, k) => k < at && covers(other) && (counts[k] ?? 0) >= count);
   });
 }
 
@@ -82,7 +82,7 @@ export function provenSide(column: Column, survey: Survey): Side | undefined {
   const [side, ...others] = new Set(fitting(column, survey).map((tally) => tally.notation.side));
   const numeric = side === '.' || side === ',';
   // Numbers that the file stores as such say nothing about how its text is written.
-  return others.length === 0 && !(numeric && column.hasNumbers) ? side : undefined;
+  return others.length === 0 && !(numeric && (column.hasNumbers || column.markedAsText)) ? side : undefined;
 }
 
 export function chooseType(column: Column, survey: Survey, evidence: Evidence): Choice {
@@ -102,6 +102,17 @@ export function chooseType(column: Column, survey: Survey, evidence: Evidence): 
       column.wanted ? column.wanted === 'text' : survey.values > 0 || typeof column.holds === 'object',
       explainText(column, survey, setType),
     );
+
+  if (first.notation.type === 'number' && !column.wanted) {
+    const keep = (cause: string): Choice =>
+      asText(false, `${name} was kept as text, because ${cause}. Set ${setType('number')} to read it as numbers.`);
+    // A currency sign or a stated decimal mark explains why a spreadsheet took numbers for text.
+    const explained = first.notation.caveat || (evidence.statedDecimal && first.notation !== PLAIN_NUMBER);
+    if (column.markedAsText && !explained) {
+      return keep(`the workbook holds figures in it as text or as codes, as in ${excerpt(survey.example ?? '')}`);
+    }
+    if (survey.code && !column.hasNumbers) return keep(`${excerpt(survey.code)} could be a code or a power of ten`);
+  }
 
   const notices: string[] = [];
   let tally = first;
@@ -141,6 +152,8 @@ export function chooseType(column: Column, survey: Survey, evidence: Evidence): 
   if (notation.caveat && !column.wanted) {
     notices.push(`In ${name}, ${notation.caveat}. Set ${setType('text')} to keep the text.`);
   }
+  const units = explainUnits(tally.units ?? [], tally.scaled ?? []);
+  if (units) notices.push(`In ${name}, ${units}. Set ${setType('text')} to keep the text.`);
   if (tally.fits < survey.values) {
     notices.push(
       `In ${name}, values that are not ${column.wanted}s, such as ${excerpt(tally.misfit ?? '')}, were read as ` +

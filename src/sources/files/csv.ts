@@ -7,7 +7,8 @@ import { type Dialect, findDialect, headRows, MAX_ROW_BYTES, parserOptions, SEPA
 import { checkWidth, type Grid, textColumns } from './grid.js';
 import { findTableStart, isNames } from './header.js';
 import { excerpt, type Job, overLimit, unreadable } from './job.js';
-import { isTotals, isUnits, Tabulator } from './tabulate.js';
+import { joinHeader } from './join-header.js';
+import { isUnits, Tabulator } from './tabulate.js';
 
 const HEAD_BYTES = 256 * 1024;
 
@@ -39,8 +40,7 @@ async function directGrid(path: string, head: string, dialect: Dialect, { option
   const [header, second, ...body] = rows;
   if (!second || header?.number !== 1 || header.cells.length < 2 || SEPARATOR_LINE.test(head)) return null;
   if (!options.headerRow && (findTableStart(rows) > 0 || !isNames(header, rows.slice(1)))) return null;
-  const lastLine = (await readEdge(path, -HEAD_BYTES)).toString().trimEnd().split('\n').at(-1) ?? '';
-  if (isUnits(second, body) || headRows(lastLine, dialect).some(isTotals)) return null;
+  if (isUnits(second, body) || joinHeader(rows, [], true)) return null;
 
   checkWidth(header.cells.length);
   const filled = header.cells.map((_, at) => `nullif(trim(c${at}), '')`);
@@ -50,6 +50,7 @@ async function directGrid(path: string, head: string, dialect: Dialect, { option
       hive_partitioning = false, columns = ${textColumns(header.cells.length)})
       WHERE CASE WHEN c0 >= '!' AND c0 < '~' THEN true ELSE coalesce(${filled.join(', ')}) IS NOT NULL END)`,
     columns: header.cells.map((name) => ({ name: name ?? '', holds: 'cells' })),
+    secondRow: body[0]?.number,
   };
 }
 

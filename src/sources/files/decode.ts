@@ -20,7 +20,7 @@ export async function toUtf8(path: string, job: Job): Promise<string> {
   const encoding = job.options.encoding ?? wideEncoding(head);
   if (encoding) return rewrite(decoded(path, encoding, job), job);
   if (looksBinary(head)) {
-    throw unreadable('The file is not text. A FILE node reads CSV, TSV, JSON, JSON Lines, Parquet and xlsx.');
+    throw unreadable('The file is not text. A FILE node reads CSV, TSV, JSON, JSON Lines, Parquet, xlsx, xls and ods.');
   }
 
   let sawUtf8 = false;

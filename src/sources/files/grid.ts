@@ -8,6 +8,8 @@ export interface Grid {
   readonly columns: readonly GridColumn[];
   /** The decimal mark to assume for a value like 1,234 when nothing else tells. */
   readonly likelyDecimal?: '.' | ',';
+  /** The number in the file of its second row, if the file has rows that the options can leave out. */
+  readonly secondRow?: number | undefined;
 }
 
 export interface GridColumn {
@@ -17,6 +19,8 @@ export interface GridColumn {
   readonly holds: 'cells' | 'strings' | { readonly jsonOf: string };
   /** Some values are fractions that the file stores as numbers, so a point is a decimal point. */
   readonly hasNumbers?: boolean;
+  /** A workbook holds its figures as text, so they may be codes or versions. */
+  readonly markedAsText?: boolean;
 }
 
 export function checkWidth(columns: number): void {

@@ -2,15 +2,44 @@
 export interface Row {
   readonly number: number;
   readonly cells: readonly (string | undefined)[];
+  /** In a sheet, which cells are held as numbers or dates. */
+  readonly typed?: readonly boolean[];
 }
 
 export function isFilled(cell: string | undefined): cell is string {
   return cell !== undefined && cell.trim() !== '';
 }
 
-/** Looks like a number, a date or a time rather than a word. */
+const FIGURE = /^[\s(+−\p{Sc}-]*[.,]?\p{Nd}[\p{Nd}\s.,:/'’()%eETZ+−\p{Sc}-]*$|^\s*(\p{Sc}\s*-|-\s*\p{Sc})\s*$/u;
+const BLANK = /^\s*(n\/?a|null|-)\s*$/i;
+
+/** Looks like a number, an amount, a date or a time rather than a word. */
 export function isFigure(cell: string | undefined): boolean {
-  return cell !== undefined && /^[\s(+−$€£-]*[.,]?\d[\d\s.,:/'()%eETZ+-]*$/.test(cell);
+  return cell !== undefined && FIGURE.test(cell);
+}
+
+/** What values of one sort have in common, such as `12 kg` and `7.5 kg`. Plain words have no such form. */
+function getForm(cell: string): string | undefined {
+  const text = cell.trim();
+  if (/^(true|false)$/i.test(text)) return 'boolean';
+  if (/^[^\s@]+@[^\s@.]+\.\S+$|^https?:\/\//.test(text)) return 'address';
+  if (/^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i.test(text)) return 'uuid';
+  // A number with a fraction is an amount, whatever its unit; one before a year is a date, whatever its month.
+  const amount = /^[-+(]?(\D{1,4})?\d[\d.,]*[.,]\d+\s?([^\d)]{1,5})?\)?$/.exec(text);
+  if (amount) return `${amount[1] ? 'unit ' : ''}amount${amount[2] ? ' unit' : ''}`;
+  if (/^(\d\d?\W+\p{L}+|\p{L}+\W+\d\d?)\W+\d{2,4}\b/u.test(text)) return 'date';
+  return /\d/.test(text) ? text.replace(/[-+]?\d+([.,]\d+)*/g, '0') : undefined;
+}
+
+/** Has the form of most of the values beneath it. */
+function isLike(cell: string, beneath: readonly string[]): boolean {
+  const digitless = (text: string): string => text.replace(/[-+\d.,\s]+/g, '0');
+  const form = getForm(cell);
+  const alike = (other: string): boolean =>
+    getForm(other) === form ||
+    digitless(other) === digitless(cell) ||
+    (/^[\d.,]+[kKMB]$/.test(cell) && isFigure(other));
+  return form !== undefined && beneath.filter(alike).length >= Math.max(1, beneath.length / 2);
 }
 
 const filled = (row: Row): number => row.cells.filter(isFilled).length;
@@ -56,15 +85,22 @@ function startsDetails(rows: readonly Row[], from: number): boolean {
 
 /** Whether a table's first row names its columns, rather than being one more row like those beneath it. */
 export function isNames(first: Row, body: readonly Row[]): boolean {
-  const figures = first.cells.filter(isFigure);
-  if (figures.length === 0) return true;
-  const overFigures = (at: number): boolean => {
+  const columns = first.cells.flatMap((cell, at) => {
+    if (!isFilled(cell)) return [];
     const beneath = body.map((row) => row.cells[at]).filter(isFilled);
-    return beneath.filter(isFigure).length > beneath.length / 2;
-  };
-  const unlikeBody = first.cells.some(
-    (cell, at) => isFilled(cell) && !/^\s*(n\/?a|null|-)\s*$/i.test(cell) && isFigure(cell) !== overFigures(at),
-  );
+    const overFigures = beneath.filter(isFigure).length > beneath.length / 2;
+    const alike = isLike(cell, beneath) || (overFigures && BLANK.test(cell));
+    return [{ alike, differs: !alike && !BLANK.test(cell) && isFigure(cell) !== overFigures }];
+  });
+  const figures = first.cells.filter(isFigure);
+  const overForms = (at: number): boolean => body.length > 0 && body.every((row) => getForm(row.cells[at] ?? ''));
+  if (figures.length === 0) {
+    const namesForms = first.cells.some(
+      (cell, at) => isFilled(cell) && !getForm(cell) && !BLANK.test(cell) && overForms(at),
+    );
+    return namesForms || !columns.some(({ alike }) => alike) || columns.some(({ differs }) => differs);
+  }
+  const unlikeBody = columns.some(({ differs }) => differs);
   if (body.length > 0 && unlikeBody) return true;
   // Years, months and dates are usual names in a wide table, and pandas numbers unnamed columns from 0.
   const isPeriod = (cell: string | undefined): boolean =>

@@ -1,16 +1,24 @@
 // Turns an uploaded file into a table. Runs in child processes only.
+import { stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Table } from '../../frames/frames.js';
 import type { TaskContext } from '../../frames/pool/task.js';
+import { type Archive, openArchive } from './archive.js';
 import { openCsv } from './csv.js';
 import { toUtf8 } from './decode.js';
 import { getBinaryFormat, textFormat } from './format.js';
-import type { Job } from './job.js';
+import type { Grid } from './grid.js';
+import { type Job, unreadable } from './job.js';
 import { readJson } from './json.js';
+import { noticeTotals } from './notice-totals.js';
+import { openOds } from './ods.js';
 import type { FileOptions } from './options.js';
-import { adoptParquet } from './parquet.js';
+import { readParquet } from './parquet.js';
+import { openXls } from './sheetjs.js';
+import { readSheets } from './sheets.js';
+import { gunzip, type NamedFile, unzip } from './unpack.js';
 import { writeGrid } from './write-grid.js';
-import { readXlsx } from './xlsx.js';
+import { openXlsx } from './xlsx.js';
 
 const MAX_NOTICES = 20;
 
@@ -27,28 +35,59 @@ export async function importFile(
   context: TaskContext,
 ): Promise<{ table: Table; notices: string[] }> {
   const notices = new Set<string>();
-  const table = await readTable(path, name, { options, scratch, notice: (text) => notices.add(text) }, context);
+  const job: Job = { options, scratch, uploadBytes: (await stat(path)).size, notice: (text) => notices.add(text) };
+  const table = await readTable({ path, name }, job, context);
   const shown = [...notices].slice(0, MAX_NOTICES);
   if (notices.size > shown.length) shown.push(`${notices.size - shown.length} more notices are not shown.`);
   return { table, notices: shown };
 }
 
-async function readTable(path: string, name: string, job: Job, context: TaskContext): Promise<Table> {
+async function readTable(file: NamedFile, job: Job, context: TaskContext, unpacked = false): Promise<Table> {
   const output = join(job.scratch, 'table.parquet');
-  const binary = job.options.format ?? (await getBinaryFormat(path));
-  if (binary === 'parquet') return adoptParquet(path, output, job, context);
+  async function write(grid: Grid): Promise<Table> {
+    const connection = await context.connect('shared');
+    const table = await writeGrid(connection, grid, output, job);
+    if (grid.secondRow) await noticeTotals(connection, table, grid.secondRow, job);
+    return table;
+  }
+  async function readInside(unpack: () => Promise<NamedFile>): Promise<Table> {
+    if (unpacked) throw unreadable('The file is compressed twice. Unpack it and upload what is inside.');
+    return readTable(await unpack(), job, context, true);
+  }
 
-  const connection = await context.connect('shared');
-  if (binary === 'xlsx') return writeGrid(connection, await readXlsx(path, job), output, job);
-  const text = await toUtf8(path, job);
-  if ((binary ?? (await textFormat(text, name))) === 'json')
-    return writeGrid(connection, readJson(text, job), output, job);
+  const binary = await getBinaryFormat(file.path);
+  if (binary === 'gzip') return readInside(() => gunzip(file, job));
+  if (binary === 'xls') return write(await readSheets(await openXls(file.path), job));
+  if (binary === 'zip') {
+    const archive = await openArchive(file.path, job);
+    try {
+      const open = workbookOpener(archive);
+      return await (open
+        ? write(await readSheets(await open(archive, job), job))
+        : readInside(() => unzip(archive, job)));
+    } finally {
+      archive.close();
+    }
+  }
+
+  const format = job.options.format ?? binary;
+  if (format === 'parquet') return readParquet(file.path, output, job, context);
+  if (format && format !== 'csv' && format !== 'json') {
+    throw unreadable(`The option "format" says ${format}, but the file is not a workbook. Remove the option.`);
+  }
+  const text = await toUtf8(file.path, job);
+  if ((format ?? (await textFormat(text, file.name))) === 'json') return write(readJson(text, job));
 
   const csv = await openCsv(text, job);
   try {
-    if (csv.direct) return await writeGrid(connection, csv.direct, output, job);
+    if (csv.direct) return await write(csv.direct);
   } catch (error) {
     if (!/^Invalid Input Error: .*CSV/s.test((error as Error).message)) throw error;
   }
-  return writeGrid(connection, await csv.tolerant(), output, job);
+  return write(await csv.tolerant());
+}
+
+function workbookOpener(archive: Archive): typeof openOds | undefined {
+  if (archive.has('_rels/.rels')) return openXlsx;
+  return archive.has('content.xml') && archive.has('META-INF/manifest.xml') ? openOds : undefined;
 }

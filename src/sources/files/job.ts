@@ -6,6 +6,8 @@ export interface Job {
   readonly options: FileOptions;
   /** A folder for files in between. */
   readonly scratch: string;
+  /** The size of the file as it was uploaded, which limits what it may unpack to. */
+  readonly uploadBytes: number;
   /** Tells the node's reader of a guess, or of something left out. */
   notice(text: string): void;
 }

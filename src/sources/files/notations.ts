@@ -1,4 +1,5 @@
 import { quoteText } from '../../frames/quote.js';
+import { CURRENCY, exponentOf, isDebit } from './units.js';
 
 /** One way to spell values. A column gets a type when all its values are in one notation. */
 export interface Notation {
@@ -14,6 +15,8 @@ export interface Notation {
   readonly onRequest?: boolean;
   /** What the reader should know about a column read this way. */
   readonly caveat?: string;
+  /** Its values may have units, signs or scales in words. */
+  readonly hasUnits?: boolean;
 }
 
 const same = (value: string): string => value;
@@ -22,6 +25,7 @@ const EXPONENT = '(?:e[+-]?\\d+)?';
 const NOT_FINITE = 'nan|[+-]?inf(?:inity)?';
 const DIGIT = '[0-9０-９]';
 const MINUS = '[-−–－]';
+const DASH = '[-−–—－]{1,2}';
 const GAPS = " \u00a0\u202f\u2009'’";
 
 // A leading zero marks a code, and a plus before many digits a telephone number.
@@ -39,7 +43,7 @@ function numberNotations(side: '.' | ','): Notation[] {
   const lakhs = side === '.' ? '|[1-9]\\d?(?:,\\d\\d)+,\\d{3}' : '';
   const fraction = `[${marks}]${DIGIT}+`;
   const size = `(?:(?:[0０]|${first}${DIGIT}*|${thousands}${lakhs})(?:${fraction})?|${fraction})`;
-  const signed = `(?:${MINUS}?${size}|\\+\\d{1,6}(?:${fraction})?)`;
+  const signed = `(?:${MINUS}?${size}|\\+\\d{1,6}(?:${fraction})?|\\+\\d{1,3}(?:[${groupers}]\\d{3})+${fraction}|\\+\\d{1,3}[${groupers}]\\d{3})`;
   const gap = '[ \u00a0\u202f]*';
 
   // Most values are ASCII, for which `replace` is several times faster than `translate`.
@@ -47,12 +51,19 @@ function numberNotations(side: '.' | ','): Notation[] {
     `CASE WHEN strlen(${value}) = length(${value})
      THEN replace(replace(replace(replace(${value}, '${groupers[0]}', ''), ' ', ''), '''', ''), '${side}', '.')
      ELSE translate(${value}, ${quoteText(`０１２３４５６７８９−–－${marks}${groupers}${GAPS}`)}, '0123456789---..') END`;
-  const strip = (value: string): string =>
-    `(CASE WHEN regexp_matches(${value}, '\\(|${MINUS}') THEN '-' ELSE '' END ||
+  const strip = (value: string, negative = 'false'): string =>
+    `(CASE WHEN NOT regexp_matches(${value}, '${DIGIT}') THEN '0'
+      WHEN regexp_matches(${value}, '\\(|${MINUS}') OR ${negative} THEN '-' ELSE '' END ||
       regexp_replace(${respell(value)}, '[^0-9.]', '', 'g'))`;
   const base = { type: 'number', side } as const;
   const accounts = (amount: string): string => `${MINUS}?${amount}|\\(${amount}\\)|${amount}${MINUS}`;
-  const unit = `(?:[$€£¥₹%‰]|°[cf]?|[a-zµ]{1,4}[²³]?(?:/[a-z]{1,3})?)`;
+  // The accounting format shows zero as a dash.
+  const money = (sign: string): string =>
+    `\\+${gap}(?:${sign}${gap}${size}|${size}${gap}${sign})|${accounts(`(?:${sign}${gap})?${size}(?:${gap}${sign})?`)}|` +
+    `${sign}${gap}(?:${accounts(size)}|\\+${size}|${DASH})|${DASH}${gap}${sign}|\\(${size}\\)${gap}${sign}|${MINUS} ${sign}${size}`;
+  const word = '[a-zµłčа-я円元万億원]';
+  const unit = `(?:${CURRENCY}|[%‰]|°[cf]?|${word}{1,4}[²³]?(?:/[a-z]{1,3})?(?: ?${CURRENCY})?)`;
+  const prefix = `(?:[a-z]{0,2}${CURRENCY}${gap}|[a-z]{2,3} )`;
   return [
     { ...base, pattern: `${signed}${EXPONENT}|${NOT_FINITE}`, respell },
     {
@@ -63,14 +74,15 @@ function numberNotations(side: '.' | ','): Notation[] {
     },
     ...[...'$€£¥₹'].map((sign) => ({
       ...base,
-      pattern: `${accounts(`(?:[${sign}]${gap})?${size}(?:${gap}[${sign}])?`)}|[${sign}]${gap}(?:${accounts(size)})`,
+      pattern: money(`[${sign}]`),
       respell: strip,
       caveat: `amounts were read as numbers, without their ${sign}`,
     })),
     {
       ...base,
-      pattern: accounts(`(?:[$€£¥₹]${gap}|[a-z]{3} |\\+)?0*${size}(?:${gap}${unit})?`),
-      respell: strip,
+      pattern: `${accounts(`\\+?${prefix}?0*${size}(?:${gap}${unit})?`)}|${prefix}${MINUS}${size}|${money(CURRENCY)}`,
+      respell: (value) => `(${strip(value, isDebit(value))} || ${exponentOf(value)})`,
+      hasUnits: true,
       onRequest: true,
     },
   ];
@@ -86,7 +98,10 @@ const MONTH =
   'nov(?:ember)?|dec(?:ember)?)\\.?';
 const ISO_DATE = '\\d{4}-\\d\\d-\\d\\d';
 
-/** A day alone, and the same with an optional time. `format` is for strptime, with a space between the parts. */
+/**
+ * A day alone, and the same with an optional time. `format` is for strptime, with a space between the parts. Both take
+ * ISO dates too, which is how a sheet's date cells arrive beside those typed as text.
+ */
 function dateNotations(day: string, format: string, side?: 'dmy' | 'mdy'): Notation[] {
   const respellDay = (value: string): string => {
     const parts = `regexp_replace(regexp_extract(${value}, '(?i)^${day}'), '([a-zA-Z]{3})[a-zA-Z]*\\W*|\\W+', '\\1 ', 'g')`;
@@ -99,15 +114,20 @@ function dateNotations(day: string, format: string, side?: 'dmy' | 'mdy'): Notat
       ELSE ' ' || ${time} END`;
   };
   const caveat = format.endsWith('%y') ? 'years of two digits were read as 1969 to 2068' : undefined;
+  const orIso = (iso: Notation, pattern: string, respell: Notation['respell']): Notation => ({
+    type: iso.type,
+    pattern: `${pattern}|${iso.pattern}`,
+    respell: (value) => `CASE WHEN ${matches(value, iso.pattern)} THEN ${value} ELSE ${respell(value)} END`,
+    side,
+    caveat,
+  });
   return [
-    { type: 'DATE', pattern: day, respell: respellDay, side, caveat },
-    {
-      type: 'TIMESTAMP',
-      pattern: `${day}(?:(?:T|,? +)(?:${CLOCK}|${HALF_DAY_CLOCK}))?`,
-      respell: (value) => `(${respellDay(value)} || ${respellTime(value)})`,
-      side,
-      caveat,
-    },
+    orIso(ISO_DAY, day, respellDay),
+    orIso(
+      ISO_TIMESTAMP,
+      `${day}(?:(?:T|,? +)(?:${CLOCK}|${HALF_DAY_CLOCK}))?`,
+      (value) => `(${respellDay(value)} || ${respellTime(value)})`,
+    ),
   ];
 }
 

@@ -3,7 +3,7 @@ import { z } from 'zod';
 import { RunFailure } from '../../frames/frames.js';
 
 const schema = z.strictObject({
-  format: z.enum(['csv', 'json', 'parquet', 'xlsx']).optional(),
+  format: z.enum(['csv', 'json', 'parquet', 'xlsx', 'xls', 'ods']).optional(),
   sheet: z.string().optional(),
   path: z.string().optional(),
   encoding: z

@@ -1,39 +1,71 @@
 import { stat } from 'node:fs/promises';
-import type { Table } from '../../frames/frames.js';
+import { join } from 'node:path';
+import type { DuckDBConnection } from '@duckdb/node-api';
+import { RunFailure, type Table } from '../../frames/frames.js';
 import { linkOrCopy } from '../../frames/link.js';
 import type { TaskContext } from '../../frames/pool/task.js';
-import { quotePath } from '../../frames/quote.js';
-import { describeFile, scanFile } from '../../frames/tables.js';
+import { quoteName, quotePath } from '../../frames/quote.js';
+import { describeFile, scanFile, writeTable } from '../../frames/tables.js';
 import { excerpt, type Job, unreadable } from './job.js';
+import { copyUnannotated } from './parquet-footer.js';
+import { mendColumn, needsMending } from './parquet-mend.js';
+import { checkEncodings, readLeaves } from './parquet-schema.js';
 
 /** Up to this size, reading every page to look for damage takes too little time to notice. */
 const VERIFIED_BYTES = 8 * 2 ** 20;
 
-/** The columns that DuckDB cannot read exactly, and what a notice says of each. */
-const LOSSES = [
-  ['precision > 38', 'holds decimals of more than 38 digits, which are rounded to about 16.'],
-  [
-    "type = 'INT96' OR logical_type LIKE '%isAdjustedToUTC=1%NanoSeconds%'",
-    'holds times in nanoseconds, which are read to the microsecond.',
-  ],
-];
+/** Failures of the machine, which say nothing about the file. */
+const NOT_THE_FILE = /^(Out of Memory|INTERNAL|FATAL|INTERRUPT) Error|^IO Error: Could not write/;
 
-/** A Parquet file becomes a frame as it is. Stored files never change, so the two can share their bytes. */
-export async function adoptParquet(path: string, output: string, job: Job, context: TaskContext): Promise<Table> {
-  await linkOrCopy(path, output);
-  const table = await describeFile(output, context);
-  const connection = await context.connect('shared');
-  if ((await stat(output)).size <= VERIFIED_BYTES) {
-    await connection.run(`SELECT max(hash(COLUMNS(*))) FROM ${scanFile(output)}`).catch((error: Error) => {
-      if (/^(Out of Memory|INTERNAL|FATAL) Error/.test(error.message)) throw error;
-      throw unreadable('The Parquet file is damaged: some of its pages cannot be read. Save or upload it again.');
-    });
+/**
+ * Queries skip rows by a file's statistics and bloom filters, and writers disagree on what those mean. So only a file
+ * from this very DuckDB becomes a frame as it is, and any other is written again from its values.
+ */
+export async function readParquet(upload: string, output: string, job: Job, context: TaskContext): Promise<Table> {
+  const path = join(job.scratch, 'upload.parquet');
+  await linkOrCopy(upload, path);
+  const table = await describeFile(path, context);
+  const connection = await context.connect('private');
+  try {
+    if (!(await isNative(connection, path))) return await rewrite(connection, table, output, job);
+    if ((await stat(path)).size <= VERIFIED_BYTES) {
+      await connection.run(`SELECT max(hash(COLUMNS(*))) FROM ${scanFile(path)}`);
+    }
+    return table;
+  } catch (error) {
+    const { message, syscall } = error as NodeJS.ErrnoException;
+    if (error instanceof RunFailure || syscall || NOT_THE_FILE.test(message)) throw error;
+    const cause = message.split('\n')[0]?.replaceAll(`${job.scratch}/`, '');
+    throw unreadable(`The Parquet file is damaged, or holds what cannot be read (${cause}). Save or upload it again.`);
   }
-  for (const [condition, loss] of LOSSES) {
-    const columns = await connection.runAndReadAll(
-      `SELECT name FROM parquet_schema(${quotePath(output)}) WHERE ${condition}`,
-    );
-    for (const [name] of columns.getRows()) job.notice(`${excerpt(String(name))} ${loss}`);
+}
+
+async function isNative(connection: DuckDBConnection, path: string): Promise<boolean> {
+  const result = await connection.runAndReadAll(
+    `SELECT starts_with(created_by, 'DuckDB version ' || version() || ' ') FROM parquet_file_metadata(${quotePath(path)})`,
+  );
+  return result.value(0, 0) === true;
+}
+
+async function rewrite(connection: DuckDBConnection, table: Table, output: string, job: Job): Promise<Table> {
+  await checkEncodings(connection, table.path);
+  const columns = await readLeaves(connection, table.path, job);
+  // DuckDB makes doubles of these, and wrong ones unless their bytes are a multiple of eight.
+  const wide = new Set(columns.flat().flatMap((leaf) => (leaf.wideScale === undefined ? [] : leaf.place)));
+  const path = wide.size > 0 ? join(job.scratch, 'bare.parquet') : table.path;
+  if (wide.size > 0) await copyUnannotated(table.path, path, wide);
+
+  // The optimizer would trust the statistics.
+  await connection.run('PRAGMA disable_optimizer');
+  const from = scanFile(path);
+  const items: string[] = [];
+  for (const [at, { name }] of table.columns.entries()) {
+    const leaves = columns[at] ?? [];
+    if (leaves.some((leaf) => leaf.losesNanoseconds || leaf.durationUnit === 3)) {
+      job.notice(`${excerpt(name)} holds times in nanoseconds, which are read to the microsecond.`);
+    }
+    const value = leaves.some(needsMending) ? await mendColumn(connection, from, name, leaves, job) : quoteName(name);
+    items.push(`${value} AS ${quoteName(name)}`);
   }
-  return table;
+  return writeTable(connection, `SELECT ${items.join(', ')} FROM ${from}`, output);
 }

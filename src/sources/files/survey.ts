@@ -1,5 +1,6 @@
 import type { DuckDBConnection } from '@duckdb/node-api';
 import { HOLDS, matches, NO_VALUE, type Notation, read } from './notations.js';
+import { exponentOf, unitOf } from './units.js';
 
 /** A column of text, and the notations that its values might be in. */
 export interface Subject {
@@ -18,6 +19,9 @@ export interface Tally {
   readonly doubles: number;
   readonly digits: number;
   readonly scale: number;
+  /** For a notation with units: some of those found, and the ones among them that were read as scales. */
+  readonly units?: readonly string[] | null;
+  readonly scaled?: readonly string[] | null;
 }
 
 export interface Survey {
@@ -28,6 +32,8 @@ export interface Survey {
   readonly placeholder: string | null;
   /** A value whose meaning depends on the decimal mark or on the order of day and month. */
   readonly twoWays: string | null;
+  /** A value such as 1E5, if no other has the fraction or sign that would show the column to be of quantities. */
+  readonly code?: string | null;
   readonly tallies: readonly Tally[];
 }
 
@@ -74,7 +80,10 @@ function summarise({ candidates }: Subject, at: number): string {
   const tallies = candidates.map((notation, k) => {
     const reading = `r${at}_${k}`;
     const numeric = notation.type === 'number' ? measureNumbers(reading) : '';
-    return `to_json({fits: count(${reading}), misfit: ${oneOf(value, `${reading} IS NULL`)} ${numeric}})`;
+    const units = (condition: string): string =>
+      `list_sort(list(DISTINCT ${unitOf(value)}) FILTER (${reading} IS NOT NULL AND ${condition}))[:12]`;
+    const beside = notation.hasUnits ? `, units: ${units('true')}, scaled: ${units(`${exponentOf(value)} <> ''`)}` : '';
+    return `to_json({fits: count(${reading}), misfit: ${oneOf(value, `${reading} IS NULL`)} ${numeric} ${beside}})`;
   });
   const disagreements = candidates.flatMap((one, k) =>
     candidates.flatMap((other, j) =>
@@ -83,7 +92,11 @@ function summarise({ candidates }: Subject, at: number): string {
         : [],
     ),
   );
+  const code = candidates.some(({ type }) => type === 'number')
+    ? `CASE WHEN NOT bool_or(regexp_matches(${value}, '[.,+-]')) THEN ${oneOf(value, matches(value, '\\d+e\\d+'))} END`
+    : 'NULL';
   return `json_object(
+    'code', ${code},
     'values', count(${value}), 'example', min(${value}),
     'placeholder', ${oneOf(`cell${at}`, `${value} IS NULL AND cell${at} <> ''`)},
     'twoWays', ${oneOf(value, disagreements.join(' OR ') || 'false')},

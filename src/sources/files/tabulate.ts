@@ -1,19 +1,13 @@
 import { checkWidth, type Grid } from './grid.js';
 import { findTableStart, isFigure, isFilled, isNames, type Row } from './header.js';
 import { excerpt, type Job, unreadable } from './job.js';
+import { joinHeader, type Merge } from './join-header.js';
 import { Spool } from './spool.js';
 
 /** How many rows are looked at to find the header. */
 export const HEAD_ROWS = 100;
 
-const TOTAL = /^\s*((grand |sub)?total(s|e|es)?|sum|summe|gesamt|totaal|итого|合計|合计)\s*:?\s*$/i;
-
 const shown = (row: Row): string => excerpt(row.cells.filter(isFilled).join(' '));
-
-export function isTotals(row: Row): boolean {
-  const [label, ...rest] = row.cells.filter(isFilled);
-  return TOTAL.test(label ?? '') && rest.length > 0 && rest.every(isFigure);
-}
 
 /** Words with no figure among them, above rows that have figures in those places. */
 export function isUnits(row: Row, body: readonly Row[]): boolean {
@@ -33,7 +27,15 @@ export class Tabulator {
   private width = 0;
   private skippedBetween = 0;
 
-  constructor(private readonly job: Job) {
+  private bodyRows = 0;
+  private secondRow: number | undefined;
+  /** For each column of a sheet, how the body's cells are held. */
+  private readonly holdings: { typed?: boolean; fraction?: boolean; paddedText?: boolean }[] = [];
+
+  constructor(
+    private readonly job: Job,
+    private readonly merges: readonly Merge[] = [],
+  ) {
     this.spool = new Spool(job.scratch);
   }
 
@@ -46,29 +48,33 @@ export class Tabulator {
   }
 
   finish(): Grid {
-    const { headerRow, firstRow, footerRows } = this.job.options;
+    const { headerRow, firstRow } = this.job.options;
     if (this.head) this.settleHeader(this.head, headerRow, firstRow);
-    if (this.last && footerRows === undefined && isTotals(this.last)) {
-      this.job.notice(
-        `The last row, ${shown(this.last)}, looks like totals and was kept. ` +
-          'Set the option "footerRows" to 1 to leave it out, or to 0 to keep it.',
-      );
-    }
     if (this.width === 1 && this.skippedBetween > 0 && firstRow === undefined) {
       this.job.notice(`Empty rows in the only column were left out: ${this.skippedBetween}.`);
     }
     if (this.width === 0) throw unreadable('The option "firstRow" or "footerRows" leaves no rows.');
-    const names = Array.from({ length: this.width }, (_, at) => this.header?.cells[at] ?? '');
-    return { from: this.spool.finish(this.width), columns: names.map((name) => ({ name, holds: 'cells' })) };
+    const columns = Array.from({ length: this.width }, (_, at) => {
+      const holding = this.holdings[at];
+      return {
+        name: this.header?.cells[at] ?? '',
+        holds: 'cells' as const,
+        hasNumbers: holding?.fraction === true,
+        markedAsText: holding !== undefined && (!holding.typed || holding.paddedText === true),
+      };
+    });
+    return { from: this.spool.finish(this.width), columns, secondRow: this.secondRow };
   }
 
-  private settleHeader(rows: Row[], headerRow: number | undefined, firstRow: number | undefined): void {
+  private settleHeader(head: Row[], headerRow: number | undefined, firstRow: number | undefined): void {
     this.head = null;
+    const joined = headerRow === 0 ? undefined : joinHeader(head, this.merges, headerRow !== undefined, firstRow);
+    const rows = joined?.rows ?? head;
     if (headerRow && rows[0]?.number !== headerRow) {
       throw unreadable(`The option "headerRow" names row ${headerRow}, which is empty or past the end.`);
     }
     if (rows.length === 0) throw unreadable('The file has no rows.');
-    const start = headerRow === undefined ? findTableStart(rows) : 0;
+    const start = joined?.start ?? (headerRow === undefined ? findTableStart(rows) : 0);
     const [first, ...rest] = rows.slice(start) as [Row, ...Row[]];
     if (start > 0) {
       this.job.notice(
@@ -76,7 +82,13 @@ export class Tabulator {
           'left out. Set the option "headerRow" to confirm that or to choose another row.',
       );
     }
-    const named = headerRow === undefined ? isNames(first, rest) : headerRow > 0;
+    if (joined && !joined.certain && headerRow === undefined) {
+      this.job.notice(
+        `Rows ${first.number} to ${joined.bottom} were joined into one header. Set the option "headerRow" to ` +
+          `${first.number} to confirm that, or "firstRow" to ${first.number + 1} if only the first is the header.`,
+      );
+    }
+    const named = headerRow === undefined ? joined !== undefined || isNames(first, rest) : headerRow > 0;
     if (named) {
       this.header = first;
       this.last = first;
@@ -109,7 +121,24 @@ export class Tabulator {
     }
     if (this.last) this.skippedBetween += row.number - this.last.number - 1;
     this.last = row;
+    if (++this.bodyRows === 2) this.secondRow = row.number;
+    if (row.typed) this.noteHoldings(row.cells, row.typed);
     this.spool.add(row.cells);
+  }
+
+  private noteHoldings(cells: Row['cells'], typed: readonly boolean[]): void {
+    for (const [at, cell] of cells.entries()) {
+      if (cell === undefined) continue;
+      this.holdings[at] ??= {};
+      const holding = this.holdings[at];
+      if (typed[at]) {
+        holding.typed = true;
+        holding.fraction ||= cell.includes('.');
+      } else {
+        // Beside the number 1.1, people type 1.10 as text to keep the two apart.
+        holding.paddedText ||= /^\d+\.\d*[1-9]0+$/.test(cell);
+      }
+    }
   }
 
   /** Returns whether the row is wider than any before it. */

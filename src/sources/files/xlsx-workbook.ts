@@ -1,9 +1,9 @@
 import { posix } from 'node:path';
+import type { Archive } from './archive.js';
 import { unreadable } from './job.js';
-import type { Archive } from './xlsx-archive.js';
-import { builtInStyle, customStyle, type NumberStyle } from './xlsx-numbers.js';
+import { builtInStyle, customStyle, type NumberStyle } from './number-formats.js';
 
-export interface Sheet {
+export interface SheetPart {
   readonly name: string;
   readonly part: string;
   readonly hidden: boolean;
@@ -12,7 +12,7 @@ export interface Sheet {
 /** What is needed to read any sheet's cells. */
 export interface Workbook {
   readonly archive: Archive;
-  readonly sheets: readonly Sheet[];
+  readonly sheets: readonly SheetPart[];
   readonly strings: readonly string[];
   readonly styles: readonly NumberStyle[];
   readonly date1904: boolean;
@@ -28,9 +28,9 @@ export async function readWorkbook(archive: Archive): Promise<Workbook> {
   const main = (await readRelationships(archive, '')).find((link) => link.type === 'officeDocument')?.part;
   const links = main?.endsWith('.xml') ? await readRelationships(archive, main) : [];
   if (!main || !links.some((link) => link.type === 'worksheet')) {
-    throw unreadable('The file is a zip archive, but not an xlsx workbook. Unpack it, or save it as xlsx or CSV.');
+    throw unreadable('The file is an Office document, but not an xlsx workbook. Save the table as xlsx or CSV.');
   }
-  const sheets: Sheet[] = [];
+  const sheets: SheetPart[] = [];
   let date1904 = false;
   await archive.read(main, {
     open(name, attributes) {

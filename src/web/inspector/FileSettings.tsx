@@ -9,7 +9,7 @@ import { useWorkspace } from '../workspace/workspace.js';
 import { withOption } from './options.js';
 
 const SETTINGS: readonly [name: string, label: string, values: 'text' | 'number' | Record<string, string>][] = [
-  ['format', 'Format', { csv: 'CSV', json: 'JSON', parquet: 'Parquet', xlsx: 'Excel' }],
+  ['format', 'Format', { csv: 'CSV', json: 'JSON', parquet: 'Parquet', xlsx: 'Workbook (xlsx, xls, ods)' }],
   ['encoding', 'Encoding', 'text'],
   ['separator', 'Separator', { ',': 'Comma', ';': 'Semicolon', '\t': 'Tab', '|': 'Bar' }],
   ['decimal', 'Decimal mark', { '.': 'Point', ',': 'Comma' }],

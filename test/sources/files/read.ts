@@ -8,16 +8,32 @@ import { createTestFolder } from '../../support/folder.js';
 
 export const duckdb = await DuckDBInstance.create();
 
-/** Reads a file as a FILE node would, but in this process. Values are in the API's encodings. */
-export async function read(content: string | Buffer, options = {}, name = 'upload') {
+/** Imports a file as a FILE node would, but in this process. */
+export async function importBytes(content: string | Buffer, options = {}, name = 'upload') {
   const scratch = createTestFolder();
   const path = join(scratch, 'blob');
   writeFileSync(path, content);
+  const opened = [];
+  async function connect(access) {
+    const connection = await (access === 'shared' ? duckdb : await DuckDBInstance.create()).connect();
+    opened.push(connection);
+    await connection.run("SET TimeZone = 'UTC'");
+    return connection;
+  }
+  try {
+    const context = { signal: new AbortController().signal, connect };
+    return await importFile({ path, name, options: parseOptions(options), scratch }, context);
+  } finally {
+    for (const connection of opened) connection.closeSync();
+  }
+}
+
+/** The imported table, with values in the API's encodings. */
+export async function read(content: string | Buffer, options = {}, name = 'upload') {
+  const { table, notices } = await importBytes(content, options, name);
   const connection = await duckdb.connect();
   try {
     await connection.run("SET TimeZone = 'UTC'");
-    const context = { signal: new AbortController().signal, connect: async () => connection };
-    const { table, notices } = await importFile({ path, name, options: parseOptions(options), scratch }, context);
     const page = { path: table.path, header: table.columns, offset: 0, limit: table.rowCount };
     const rows = [];
     for await (const some of readPage(connection, page, table.columns)) rows.push(...some);

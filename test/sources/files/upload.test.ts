@@ -1,6 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Readable } from 'node:stream';
+import { gzipSync } from 'node:zlib';
+import * as sheetjs from '@e965/xlsx';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { frameKey } from '../../../src/frames/frames.js';
 import { TestCanvas } from '../../support/canvas.js';
@@ -40,7 +42,7 @@ test('an option settles a notice, and readers follow', async () => {
   expect((await canvas.nodes('fileName')).map((node) => node.fileName)).toEqual(['días ../1.csv', null]);
 });
 
-test('a Parquet file becomes a frame byte for byte, whatever its name, and can be read again', async () => {
+test('a Parquet file from this DuckDB becomes a frame byte for byte, whatever its name, and can be read again', async () => {
   const bytes = await parquet("SELECT 9007199254740993 AS n, [1.5::DECIMAL(3,1)] AS list, {a: DATE '2024-03-01'} AS s");
   const { canvas, node } = await fileNode('misnamed.csv', bytes);
   expect(node.dataframe.rows).toEqual([{ n: '9007199254740993', list: ['1.5'], s: { a: '2024-03-01' } }]);
@@ -56,6 +58,34 @@ test('a damaged Parquet file fails its node, with no path of the server', async 
     const { node } = await fileNode('a.parquet', damaged);
     expect(node.error).toEqual({ code: 'EXECUTION', message: expect.stringMatching(/^The Parquet file [^/]*$/) });
   }
+});
+
+test('a compressed file and an old workbook are read in a child process', async () => {
+  const book = sheetjs.utils.book_new(
+    sheetjs.utils.aoa_to_sheet([
+      ['k', 'v'],
+      ['é', 1],
+    ]),
+    'S',
+  );
+  for (const bytes of [gzipSync('k,v\né,1'), sheetjs.write(book, { type: 'buffer', bookType: 'xls' })]) {
+    expect((await fileNode('upload', bytes)).node.dataframe.rows).toEqual([{ k: 'é', v: 1 }]);
+  }
+});
+
+test('a query over an uploaded wide decimal is exact', async () => {
+  // Written as bytes, then declared in the footer as DECIMAL(40, 2) by another writer.
+  const plain = await parquet(`SELECT unhex('${'00'.repeat(16)}6e') AS v`);
+  const text = plain
+    .toString('latin1')
+    .replace('\x01v\x00', '\x01v\x25\x0a\x15\x04\x15\x50\x00')
+    .replace('DuckDB', 'Others');
+  const bytes = Buffer.from(text, 'latin1');
+  bytes.writeUInt32LE(plain.readUInt32LE(plain.length - 8) + 6, bytes.length - 8);
+  const { canvas } = await fileNode('wide.parquet', bytes);
+  await canvas.sql('twice', 'select v + v as v from file where v > 1');
+  await canvas.settled();
+  expect(await canvas.rows('twice')).toEqual([{ v: '2.20' }]);
 });
 
 test("another canvas's file gives nothing", async () => {

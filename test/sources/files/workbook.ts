@@ -5,9 +5,9 @@ const TYPES = 'http://schemas.openxmlformats.org/officeDocument/2006/relationshi
 const links = (targets: [type: string, target: string][]) =>
   `<Relationships>${targets.map(([type, target], at) => `<Relationship Id="r${at}" Type="${TYPES}/${type}" Target="${target}"/>`).join('')}</Relationships>`;
 
-export function zip(parts: Record<string, string>) {
+export function zip(parts: Record<string, string | Buffer>, options = {}) {
   const file = new yazl.ZipFile();
-  for (const [name, text] of Object.entries(parts)) file.addBuffer(Buffer.from(text), name);
+  for (const [name, text] of Object.entries(parts)) file.addBuffer(Buffer.from(text), name, options);
   file.end();
   return buffer(file.outputStream);
 }
@@ -23,7 +23,7 @@ function cell(value, reference: string) {
 /** Each of `formats` is a built-in id or a code, and a cell names it by its index in `s`. */
 export function workbook(
   sheets: Record<string, unknown[][]>,
-  { formats = [0], strings = [], date1904 = false, hidden = [] } = {},
+  { formats = [0], strings = [], date1904 = false, hidden = [], merges = [] } = {},
 ) {
   const names = Object.keys(sheets);
   const sheetXml = (rows) =>
@@ -55,8 +55,16 @@ export function workbook(
     ...Object.fromEntries(
       names.map((name, at) => [
         `xl/sheet${at}.xml`,
-        `<worksheet><sheetData>${sheetXml(sheets[name])}</sheetData></worksheet>`,
+        `<worksheet><sheetData>${sheetXml(sheets[name])}</sheetData><mergeCells>${merges.map((ref) => `<mergeCell ref="${ref}"/>`).join('')}</mergeCells></worksheet>`,
       ]),
     ),
+  });
+}
+
+/** `rows` is the XML of one sheet's rows. */
+export function ods(rows: string, manifest = '') {
+  return zip({
+    'META-INF/manifest.xml': `<manifest:manifest><manifest:file-entry manifest:full-path="/" manifest:media-type="application/vnd.oasis.opendocument.spreadsheet"/>${manifest}</manifest:manifest>`,
+    'content.xml': `<office:document-content><office:body><office:spreadsheet><table:table table:name="S">${rows}</table:table></office:spreadsheet></office:body></office:document-content>`,
   });
 }

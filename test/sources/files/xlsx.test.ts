@@ -1,6 +1,7 @@
-import { expect, test } from 'vitest';
+import * as sheetjs from '@e965/xlsx';
+import { describe, expect, test } from 'vitest';
 import { read } from './read.js';
-import { workbook, zip } from './workbook.js';
+import { ods, workbook, zip } from './workbook.js';
 
 const styled = (number) => ({ attributes: 's="1"', xml: `<v>${number}</v>` });
 const ROWS = [
@@ -15,6 +16,20 @@ test.each([
   [9, '0.125', 0.125],
   ['#,##0.00 "days";[Red]-0.0\\h', '45306.5', 45306.5],
   ['00000', '501', '00501'],
+  ['00000\\-0000', '21341234', '02134-1234'],
+  ['000-00-0000', '12345678', '012-34-5678'],
+  ['[&lt;=9999999]###\\-####;\\(###\\)\\ ###\\-####', '2125550100', '(212) 555-0100'],
+  ['[&lt;=99999]00000;00000\\-0000', '2134', '02134'],
+  ['"INV-"0000;;', '42', 'INV-0042'],
+  ['000\\.000\\.000\\-00', '1234567890', '012.345.678-90'],
+  ['0#" "##" "##" "##" "##', '612345678', '06 12 34 56 78'],
+  ['[$-409]00000_)', '501', '00501'],
+  ['#\\ ###\\ ##0', '1234567', 1234567],
+  ['#,##0 "kg"', '1200', 1200],
+  ['"$"0', '12', 12],
+  ['# ?/4', '3', 3],
+  ['0.00E+00', '100000', 100000],
+  [14, '2958465', '9999-12-31'],
   [14, '45306', '2024-01-15'],
   [14, '59', '1900-02-28'],
   [14, '45306.25', '2024-01-15T06:00:00'],
@@ -101,7 +116,7 @@ test('a zip bomb is refused, whether or not it declares its size', async () => {
 });
 
 test.each([
-  ['another archive', () => zip({ 'a.csv': 'a,b' }), 'not an xlsx workbook'],
+  ['another Office document', () => zip({ '_rels/.rels': '<Relationships/>' }), 'not an xlsx workbook'],
   ['a workbook cut short', async () => (await workbook({ Sheet: ROWS })).subarray(0, 900), 'damaged'],
   ['an entity', () => workbook({ Sheet: [['&lol;']] }), 'undefined entity'],
   ['deep XML', () => workbook({ Sheet: [[{ xml: '<a>'.repeat(200) }]] }), 'nested too deep'],
@@ -109,4 +124,122 @@ test.each([
   ['an empty workbook', () => workbook({ Sheet: [] }), 'no rows on any sheet'],
 ])('%s is refused', async (_, make, message) => {
   await expect(read(await make())).rejects.toThrow(message);
+});
+
+describe.each(['xlsx', 'xls', 'ods'])('in %s', (bookType) => {
+  function saved(rows, merges = []) {
+    const sheet = { ...sheetjs.utils.aoa_to_sheet(rows), '!merges': merges.map(sheetjs.utils.decode_range) };
+    return sheetjs.write(sheetjs.utils.book_new(sheet, 'S'), { type: 'buffer', bookType });
+  }
+  const day = { t: 'n', v: 44434, z: 'yyyy-mm-dd' };
+
+  test('cells have their types, and a date typed as text joins the date cells', async () => {
+    const file = saved([
+      ['city', 'n', 'ok', 'day'],
+      ['Köln', 1.234, true, day],
+      ['東京', -2, false, '27/08/2021'],
+    ]);
+    expect(await read(file)).toMatchObject({
+      rows: [
+        ['Köln', 1.234, true, '2021-08-26'],
+        ['東京', -2, false, '2021-08-27'],
+      ],
+      notices: [],
+    });
+  });
+
+  test.each([[['1.10', '1.1']], [['1.10', 1.1]], [['10001', '94110']]])(
+    '%j is text until asked otherwise',
+    async (cells) => {
+      const file = saved([['v'], ...cells.map((cell) => [cell])]);
+      expect(await read(file)).toMatchObject({
+        rows: cells.map((cell) => [String(cell)]),
+        notices: [expect.stringContaining('{"v": "number"}')],
+      });
+      expect((await read(file, { types: { v: 'number' } })).rows).toEqual(cells.map((cell) => [Number(cell)]));
+    },
+  );
+
+  const GROUPS = [
+    ['Region', 'Sales', null, 'Costs'],
+    [null, 'Q1', 'Q2', 'Q1', 'Q2'],
+  ];
+  const JOINED = ['Region', 'Sales Q1', 'Sales Q2', 'Costs Q1', 'Costs Q2'];
+  const BODY = [
+    ['N', 1, 2, 3, 4],
+    ['S', 5, 6, 7, 8],
+  ];
+  test.each([
+    [GROUPS, ['A1:A2', 'B1:C1', 'D1:E1'], JOINED, {}],
+    [GROUPS, ['B1:C1', 'D1:E1'], JOINED, {}],
+    [[['Report'], ...GROUPS], ['A1:E1', 'A2:A3', 'B2:C2', 'D2:E2'], JOINED, { headerRow: 2 }],
+    [
+      [
+        [null, 2023, null, 2024],
+        ['k', 'a', 'b', 'a', 'b'],
+      ],
+      ['B1:C1', 'D1:E1'],
+      ['k', '2023 a', '2023 b', '2024 a', '2024 b'],
+      {},
+    ],
+    [
+      [['k', 'Y'], ...GROUPS.map((row) => [null, ...row.slice(1)])],
+      ['A1:A3', 'B1:E1', 'B2:C2', 'D2:E2'],
+      ['k', ...JOINED.slice(1).map((name) => `Y ${name}`)],
+      {},
+    ],
+    [[['k', 'pair', null, 'c', 'd']], ['B1:C1'], ['k', 'pair', 'column_3', 'c', 'd'], {}],
+  ])('the names in a merged header are joined (%#)', async (header, merges, names, options) => {
+    const file = saved([...header, ...BODY], merges);
+    expect(await read(file)).toMatchObject({ names, rows: BODY });
+    expect(await read(file, options)).toMatchObject({ names, rows: BODY, notices: [] });
+  });
+});
+
+describe('ods as LibreOffice writes it', () => {
+  const cell = (type, value, more = '') =>
+    `<table:table-cell office:value-type="${type}" ${value} ${more}><text:p>v</text:p></table:table-cell>`;
+  const row = (cells, times = 1) => `<table:table-row table:number-rows-repeated="${times}">${cells}</table:table-row>`;
+  const header = row(cell('string', ''));
+  const one = (more = '') => cell('float', 'office:value="1"', more);
+
+  test.each([
+    ['date', 'office:date-value="2024-03-31T02:30:00"', '2024-03-31T02:30:00'],
+    ['date', 'office:date-value="1850-06-01"', '1850-06-01'],
+    ['date', 'office:date-value="1900-02-28"', '1900-02-28'],
+    ['time', 'office:time-value="PT08H30M05S"', '08:30:05'],
+    ['time', 'office:time-value="PT08H30M05.25S"', '08:30:05.25'],
+    ['time', 'office:time-value="PT36H00M00S"', '36:00:00'],
+    ['time', 'office:time-value="-PT01H30M00S"', '-01:30:00'],
+    ['percentage', 'office:value="0.125"', 0.125],
+    ['currency', 'office:value="-12.5"', -12.5],
+  ])('a %s with %s is %s', async (type, value, expected) => {
+    expect((await read(await ods(header + row(cell(type, value))))).rows).toEqual([[expected]]);
+  });
+
+  test('repeated rows are read, and the empty rest of the sheet costs nothing', async () => {
+    const empty = '<table:table-cell table:number-columns-repeated="16000"/>';
+    const file = await ods(header + row(one() + empty, 2) + row(empty, 1048000));
+    expect((await read(file)).rows).toEqual([[1], [1]]);
+  });
+
+  test.each([
+    ['cells', row(one('table:number-columns-repeated="4000"'), 1e6), 'zip bomb'],
+    ['spaces', row(cell('string', '').replace('>v<', '><text:s text:c="900000000"/><')), 'limit of 4 MB'],
+    ['bytes', ' '.repeat(2e7), 'zip bomb'],
+  ])('too many repeated %s are refused', async (_, rows, message) => {
+    await expect(read(await ods(rows))).rejects.toMatchObject({
+      code: 'LIMIT_EXCEEDED',
+      message: expect.stringContaining(message),
+    });
+  });
+
+  test('a cell with no text still has its value', async () => {
+    const bare = '<table:table-cell office:value-type="float" office:value="7"/>';
+    expect((await read(await ods(header + row(bare)))).rows).toEqual([[7]]);
+  });
+
+  test('a password is named', async () => {
+    await expect(read(await ods('', '<manifest:encryption-data/>'))).rejects.toThrow('has a password');
+  });
 });

@@ -1,5 +1,14 @@
-/** What a cell's number format says that its number is. A number stands for that many digits, padded with zeros. */
-export type NumberStyle = 'plain' | 'date' | 'datetime' | 'time' | 'duration' | number;
+import { applyMasks, getMasks, type Mask } from './code-masks.js';
+
+/** What a cell's number format says that its number is. Masks make it a code, such as a postal code. */
+export type NumberStyle = 'plain' | 'date' | 'datetime' | 'time' | 'duration' | readonly Mask[];
+
+export interface Cell {
+  /** As the readings of a CSV file understand it. */
+  readonly text: string;
+  /** The workbook holds it as a number or a date, rather than as text. */
+  readonly typed: boolean;
+}
 
 const DAY_MS = 86_400_000;
 
@@ -12,7 +21,8 @@ export function builtInStyle(id: number): NumberStyle {
 }
 
 export function customStyle(code: string): NumberStyle {
-  if (/^00+$/.test(code)) return code.length;
+  const masks = getMasks(code);
+  if (masks) return masks;
   if (/\[(h+|m+|s+)\]/i.test(code)) return 'duration';
   const letters = code.replace(/"[^"]*"|\[[^\]]*\]|[\\_*].|general|am\/pm|a\/p/gi, '');
   const time = /[hs]/i.test(letters);
@@ -20,14 +30,18 @@ export function customStyle(code: string): NumberStyle {
   return time ? 'time' : 'plain';
 }
 
-/** A number cell as text that the readings of a CSV file understand. */
-export function numberText(stored: string, style: NumberStyle, date1904: boolean): string {
+export function numberCell(stored: string, style: NumberStyle, date1904: boolean): Cell {
   const number = Number(stored);
-  if (!Number.isFinite(number)) return stored;
+  if (!Number.isFinite(number)) return { text: stored, typed: false };
   // A workbook holds doubles, and writes 0.1 as 0.10000000000000001.
   const plain = /^-?[1-9]\d*$/.test(stored) ? stored : String(number);
-  if (typeof style === 'number') return /^\d+$/.test(plain) ? plain.padStart(style, '0') : plain;
-  if (style === 'plain' || number < 0 || number >= 2_957_000) return plain;
+  if (typeof style === 'string') return { text: getTimeText(number, style, date1904) ?? plain, typed: true };
+  const code = applyMasks(style, plain);
+  return { text: code ?? plain, typed: code === undefined };
+}
+
+function getTimeText(number: number, style: NumberStyle, date1904: boolean): string | undefined {
+  if (style === 'plain' || number < 0 || number >= (date1904 ? 2_957_004 : 2_958_466)) return undefined;
 
   const ms = Math.round(number * DAY_MS);
   const time = new Date(ms).toISOString().slice(11, 23).replace('.000', '');
