@@ -6,6 +6,7 @@ import { join } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { setTimeout as delay } from 'node:timers/promises';
 import { nameKey } from '../../canvas/node.js';
+import type { Column } from '../../canvas/result.js';
 import type { Frames } from '../../frames/frames.js';
 import { linkOrCopy } from '../../frames/link.js';
 import { needingDisk } from '../../frames/shortage.js';
@@ -13,6 +14,7 @@ import { withFiles } from '../../frames/store/with-files.js';
 import type { Run } from '../kind.js';
 import { type Failure, type Result, readMessages } from './protocol.js';
 import type { Ending, Supervisor } from './supervisor.js';
+import { type copyAsJson, hasVariant, typeInPython } from './variants.js';
 
 export interface Job {
   readonly run: Run;
@@ -71,18 +73,28 @@ export async function exchange(supervisor: Supervisor, job: Job): Promise<Outcom
     const parent = run.parents.get(nameKey(name));
     if (!parent) return {};
     if ('value' in parent) return { value: parent.value };
+    const { columns, columnHashes } = parent.frame;
     const file = `${parent.frame.id}.parquet`;
     const target = join(supervisor.inputs.outside, file);
     if (!shared.has(target)) {
       shared.add(target);
-      await withFiles(frames.store, [parent.frame], run.signal, ([path = '']) =>
-        needingDisk(() => linkOrCopy(path, target)),
-      );
+      await withFiles(frames.store, [parent.frame], run.signal, ([path = '']) => share(path, columns, target));
     }
-    const { columns, columnHashes } = parent.frame;
     // Columns can be copied only from a file that has been taken apart to hash them.
-    const room = columnHashes ? job.maxResultBytes * KEPT_SHARE : 0;
-    return { path: join(supervisor.inputs.inside, file), types: columns.map((column) => column.type), room };
+    const room = columnHashes && !columns.some(hasVariant) ? job.maxResultBytes * KEPT_SHARE : 0;
+    return { path: join(supervisor.inputs.inside, file), types: columns.map(typeInPython), room };
+  }
+
+  async function share(path: string, columns: readonly Column[], target: string): Promise<void> {
+    if (!columns.some(hasVariant)) return needingDisk(() => linkOrCopy(path, target));
+    const copy = frames.reserve();
+    try {
+      const input = { from: { path, columns }, to: copy.path };
+      await frames.runTask<typeof copyAsJson>('kinds/python/variants.js#copyAsJson', input, run.signal);
+      await needingDisk(() => linkOrCopy(copy.path, target));
+    } finally {
+      await copy.release();
+    }
   }
 
   async function converse(control: Socket): Promise<Outcome['said']> {

@@ -10,6 +10,7 @@ import { exchange, type Outcome } from './exchange.js';
 import { Pool } from './pool.js';
 import type { Result } from './protocol.js';
 import { analysePython, type PythonAnalysis, renameInPython } from './references.js';
+import { hasVariant, typeInPython } from './variants.js';
 
 /** Longer code is parsed in a child process, where it cannot hold up the API. */
 const PARSED_IN_PLACE = 8000;
@@ -43,7 +44,17 @@ function typeOf(run: Run, hint: Result['types'][number] | undefined, inFile: Col
   if (!hint || typeof hint === 'string') return hint ?? inFile.type;
   const parent = run.parents.get(nameKey(hint.parent));
   const columns = parent && 'frame' in parent ? parent.frame.columns : [];
-  return columns.find((column) => column.name === hint.column)?.type ?? inFile.type;
+  return typeInPython(columns.find((column) => column.name === hint.column) ?? inFile);
+}
+
+function variantNotices(run: Run, asked: ReadonlySet<string>): string[] {
+  return [...asked].flatMap((key) => {
+    const parent = run.parents.get(key);
+    const names = parent && 'frame' in parent ? parent.frame.columns.filter(hasVariant).map(({ name }) => name) : [];
+    return names.length
+      ? `Python has no VARIANT, so it reads "${names.join('", "')}" of "${parent?.name}" as JSON.`
+      : [];
+  });
 }
 
 export function pythonKind(services: KindServices): Kind {
@@ -111,7 +122,7 @@ export function pythonKind(services: KindServices): Kind {
       type: typeOf(run, said.result.types[index], column),
     }));
     const touched = [...new Set([...asked, ...said.result.builtins.map(nameKey)])];
-    return { table: { ...table, columns }, notices: said.result.notices, touched };
+    return { table: { ...table, columns }, notices: [...said.result.notices, ...variantNotices(run, asked)], touched };
   }
 
   return { analyse: (node) => analyse(node.code ?? ''), rename, run: runPython, close: () => pool.close() };

@@ -1,4 +1,4 @@
-function words(text: string): ReadonlySet<string> {
+export function words(text: string): ReadonlySet<string> {
   return new Set(text.trim().split(/\s+/));
 }
 
@@ -19,7 +19,3 @@ const KEYWORDS = words(`
 export function isIdentifier(name: string): boolean {
   return /^[\p{XID_Start}_]\p{XID_Continue}*$/u.test(name) && name === name.normalize('NFKC') && !KEYWORDS.has(name);
 }
-
-/** Modules, attributes and strings through which code usually reaches chance or the clock. */
-export const VOLATILE = words(`
-  random secrets urandom uuid1 uuid4 sample default_rng now utcnow today time_ns perf_counter monotonic time.time`);

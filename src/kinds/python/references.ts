@@ -1,7 +1,8 @@
 import type { Analysis, Reference } from '../../canvas/analysis.js';
 import { nameKey } from '../../canvas/node.js';
 import type { Variables } from './bindings.js';
-import { CALLABLE_BUILTINS, isIdentifier, READ_NODE, VOLATILE } from './names.js';
+import { CALLABLE_BUILTINS, isIdentifier, READ_NODE } from './names.js';
+import { isVolatile } from './purity.js';
 import type { Read } from './scope.js';
 import { children, descendants, parse, type Syntax } from './syntax.js';
 import { findVariables } from './variables.js';
@@ -49,18 +50,6 @@ function readSource(code: string): Source | null {
   }
 }
 
-function isVolatile(code: string, root: Syntax): boolean {
-  for (const { name, from, to, parent } of descendants(root)) {
-    const mayName =
-      name === 'PropertyName' ||
-      (name === 'VariableName' && parent?.name === 'ImportStatement') ||
-      (name === 'MemberExpression' && to - from < 20);
-    if (mayName && VOLATILE.has(code.slice(from, to))) return true;
-    if (name === 'String' && /^.(?:now|today).$/.test(code.slice(from, to))) return true;
-  }
-  return false;
-}
-
 /** A syntax error is left for CPython to report, since the grammar here only comes close to Python's. */
 export async function analysePython(code: string): Promise<PythonAnalysis> {
   const source = readSource(code);
@@ -75,7 +64,7 @@ export async function analysePython(code: string): Promise<PythonAnalysis> {
   return {
     references: [...references.values()],
     variables: [...new Set(source.reads.map((read) => read.name))],
-    volatile: isVolatile(code, source.root),
+    volatile: isVolatile(code, source.root, source.free),
     readsLazily: true,
     ordered: true,
   };

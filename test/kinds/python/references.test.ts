@@ -43,16 +43,41 @@ test.each([
   expect((await namesIn(code)).join(' ')).toBe(names);
 });
 
-test('code that reaches for chance or the clock is volatile', async () => {
-  const volatile = [
-    'import random',
-    'np.random.rand()',
-    'pd.Timestamp.now()',
-    'time.time()',
-    'pd.to_datetime("today")',
-  ];
-  for (const code of volatile) expect((await analysePython(code)).volatile, code).toBe(true);
-  for (const code of ['t.time + now', '# random\n1']) expect((await analysePython(code)).volatile, code).toBe(false);
+test.each([
+  'import time\ntime.strftime("%F %T")',
+  'from time import gmtime as g\ng()',
+  'import math, time as t\nt.ctime()',
+  'def f():\n  import os\n  return os.times()\nf()',
+  'import some_package',
+  'import numpy.random as r',
+  'from numpy import *',
+  'from numpy import random as r',
+  'np.random.rand()',
+  'np.empty(3)',
+  't.sample(2)',
+  'pd.Timestamp.now()',
+  'from datetime import date as d\nd.today()',
+  'pd.to_datetime("today")',
+  'pd.Timestamp("10:30")',
+  'pd.Timestamp(since)',
+  't.query("day < @pd.Timestamp.now()")',
+  'f"{pd.Timestamp.now()}"',
+  '__import__("time").time()',
+  'getattr(pd.Timestamp, "n" + "ow")()',
+  'open("/proc/uptime").read()',
+  'id(t)',
+])('%j may reach chance or the clock, so it is volatile', async (code) => {
+  expect((await analysePython(code)).volatile).toBe(true);
+});
+
+test.each([
+  't.time + now',
+  '# random\n1',
+  'import math, collections.abc as c\nfrom datetime import date, timedelta\ndate(2024, 3, 1)',
+  't[t.day > pd.Timestamp("2024-03-01", tz="UTC")].groupby("k").id.sum()',
+  'pd.to_datetime(t.text, format="%d/%m/%Y") if not t.empty else 0',
+])('%j is repeatable', async (code) => {
+  expect((await analysePython(code)).volatile).toBe(false);
 });
 
 test('code that is nested without end is answered, not thrown', async () => {

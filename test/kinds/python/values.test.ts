@@ -32,6 +32,9 @@ const VALUES = {
   list: ['[9007199254740993, null]', '[]'],
   record: ["{n: 9007199254740993, d: 1.50, due: date '2024-03-01', xs: ['NaN'::double]}", 'null'],
   map: ["map {'a': 1, 'b': null}", 'map {}'],
+  shape: ["'POINT(1 2)'::geometry", "'LINESTRING(0 0, 1 1)'::geometry"],
+  measured: ["'POINT ZM(1 2 3 4)'::geometry", "'POINT M(1 2 3)'::geometry"],
+  shapes: [`{"a, b": ['POINT(1 2)'::geometry, null], near: map {'a': 'POINT M(1 2 3)'::geometry}}`, 'null'],
   nothing: ['null', 'null'],
 };
 const rowsOf = (index) => Object.values(VALUES).map((values) => values[index] ?? 'null');
@@ -144,6 +147,120 @@ describe.runIf(needs('python3', 'bwrap'))('values', () => {
     const { dataframe, notices } = await python.run('[1, "a"]');
     expect(dataframe.rows).toEqual([{ value: '1' }, { value: 'a' }]);
     expect(notices).toEqual([expect.stringContaining('column "value"')]);
+  });
+
+  /** The value of Python's last expression for each of several, from one run. */
+  async function storeEach(expressions: string[], show: string, parents = {}) {
+    const code = `import datetime as dt, io, json, pyarrow.parquet as pq
+from results import to_columns
+from writing import write_columns
+def store(value):
+  file = io.BytesIO()
+  notices = write_columns(to_columns(value), [], file)["notices"]
+  table = pq.read_table(file)
+  return json.dumps(${show}, default=str)
+[store(each) for each in [${expressions.join(',\n')}]]`;
+    const rows = await python.rows(code, parents);
+    return Object.fromEntries(expressions.map((expression, i) => [expression, JSON.parse(rows[i].value)]));
+  }
+
+  test('a count beside a date is not made a date', async () => {
+    const { dataframe, notices } = await python.run('p.day.agg(["min", "nunique"])', {
+      p: "select date '2024-03-01' + i::int as day from range(4) t(i)",
+    });
+    expect(dataframe.rows.map((row) => row.day)).toEqual(['2024-03-01 00:00:00', '4']);
+    expect(notices).toEqual([expect.stringContaining('column "day"')]);
+  });
+
+  test('no value is bent to the type of its neighbours, at any depth', async () => {
+    const expected = {
+      '[dt.date(2024, 3, 1), 4]': [['2024-03-01', '4'], 1],
+      '[dt.timedelta(days=1), np.int64(4)]': [['1 day, 0:00:00', '4'], 1],
+      '[dt.time(1), 4]': [['01:00:00', '4'], 1],
+      '[1.5, True]': [['1.5', 'True'], 1],
+      '["a", b"b"]': [['a', "b'b'"], 1],
+      '[["a"], "bc"]': [["['a']", 'bc'], 1],
+      '[[dt.date(2024, 3, 1)], [4]]': [['[datetime.date(2024, 3, 1)]', '[4]'], 1],
+      'pd.Series([{"a": 1.5}, {"a": True}])': [["{'a': 1.5}", "{'a': True}"], 1],
+      '[pd.Timestamp(0), pd.Timestamp(0, tz="UTC")]': [['1970-01-01 00:00:00', '1970-01-01 00:00:00+00:00'], 1],
+      '[dt.date(2024, 3, 1), dt.datetime(2024, 3, 1, 6)]': [['2024-03-01 00:00:00', '2024-03-01 06:00:00'], 0],
+      '[pd.Timestamp(1)]': [['1970-01-01 00:00:00.000000001'], 0],
+      '[[pd.Timestamp(0), pd.NaT]]': [[['1970-01-01 00:00:00', null]], 0],
+      '[1, np.float32(2.5), None]': [[1, 2.5, null], 0],
+    };
+    expect(await storeEach(Object.keys(expected), '[table["value"].to_pylist(), len(notices)]')).toEqual(expected);
+  });
+
+  const PAIRS = "from (values ('x', 1, 1), ('y', 2, 2), ('x', 4, 3), ('y', 9, 9)) t(k, a, b)";
+
+  test('integer labels are data, also when they look like row numbers', async () => {
+    const expected = {
+      '(p.a - p.b).value_counts()': { index: [0, 1], count: [3, 1] },
+      '(p.a - p.b).value_counts().sort_index(ascending=False).head(1)': { index: [1], count: [1] },
+      'p.groupby(p.a - p.b).a.sum()': { index: [0, 1], a: [12, 4] },
+      'p.groupby(["k", p.a - p.b]).size()': { k: ['x', 'x', 'y'], index: [0, 1, 0], value: [1, 1, 2] },
+      'pd.Series({2023: 5, 2024: 6})': { index: [2023, 2024], value: [5, 6] },
+      'p.set_index("a").rename_axis(None).b.tail(1)': { index: [9], b: [9] },
+    };
+    expect(await storeEach(Object.keys(expected), 'table.to_pydict()', { p: PAIRS })).toEqual(expected);
+  });
+
+  test('row numbers are dropped, however they were cut and shuffled', async () => {
+    const expressions = [
+      ...['p[p.a > 1]', 'p.iloc[::-1]', 'p.tail(2).copy()', 'p.sort_values("k").drop(0)', 'p.sample(3).sort_index()'],
+      ...['p.loc[[3, 0, 1]]', 'p.loc[p.groupby("k").a.idxmax()]', 'p.drop_duplicates("k")', 'p.nlargest(3, "a")'],
+      ...['pd.concat([p, p[p.a != 2]])', 'p.assign(a=[[1, 2]] * 4).explode("a")', 'p[p.a > 99]', 'p.T.T'],
+      ...['pd.concat([p[["k"]][p.a != 2], p[["a", "b"]][1:]], axis=1)', 'p[p.a != 2][["a", "b"]] + p[1:][["a", "b"]]'],
+      ...['p.groupby("k").head(1)', 'p.groupby("k").a.nlargest(1)', 'p.groupby("k").a.rolling(2).sum()'],
+      ...['p.query("a != 2").dropna().apply(lambda row: row, axis=1)', 'p[p.a != 2].groupby("k").a.transform("sum")'],
+      ...['p[p.a != 2].join(p[1:], rsuffix="2")', 'p.groupby("k", group_keys=False).a.apply(lambda a: a[::-1])'],
+    ];
+    const kept = await storeEach(expressions, '"index" in table.column_names', { p: PAIRS });
+    expect(expressions.filter((expression) => kept[expression])).toEqual([]);
+  });
+
+  test('a NaN is not hidden from a filter below', async () => {
+    const { c } = await python.run('p', { p: "from (values (1::double), (2), ('NaN')) t(x)" });
+    await c.sql('below', 'select (select sum(x) from py where x < 100) s, (select count(*) from py where x > 100) n');
+    await c.settled();
+    expect(await c.rows('below')).toEqual([{ s: 3, n: 1 }]);
+  });
+
+  test("other writers' columns reach Python as SQL sees them", async () => {
+    const file = await python.value(`import datetime as dt, io, pyarrow as pa, pyarrow.parquet as pq
+file = io.BytesIO()
+far = pa.array([dt.datetime(9999, 12, 31), dt.datetime(1, 1, 1)])
+half = np.array([1.5, np.nan], "float16")
+table = pa.table({"far": far, "half": half, "kind": pa.array(["a", None]).dictionary_encode()})
+pq.write_table(table, file, use_deprecated_int96_timestamps=True)
+file.getvalue()`);
+    const c = await python.canvas();
+    await c.add('f', 'FILE', { fileId: await c.upload('f.parquet', Buffer.from(file, 'base64')) });
+    await c.add('py', 'PYTHON', { code: 'f.assign(year=f.far.dt.year)' });
+    await c.settled();
+    expect(await c.rows('py')).toEqual([
+      { far: '9999-12-31T00:00:00', half: 1.5, kind: 'a', year: 9999 },
+      { far: '0001-01-01T00:00:00', half: 'NaN', kind: null, year: 1 },
+    ]);
+  });
+
+  test('a VARIANT is read as JSON, with a notice', async () => {
+    const { dataframe, notices } = await python.run('p', { p: "select unnest([1::variant, {'a': true}::variant]) v" });
+    expect(dataframe).toMatchObject({ columns: [{ type: 'JSON' }], rows: [{ v: '1' }, { v: '{"a":true}' }] });
+    expect(notices).toEqual([expect.stringContaining('"v" of "p" as JSON')]);
+  });
+
+  test('a parent that cannot load says so', async () => {
+    const code = 'import pyarrow.parquet as pq\npq.ParquetFile = lambda *a, **k: {}["odd"]\np';
+    const { error } = await python.run(code, { p: 'select 1' });
+    expect(error).toEqual({ code: 'EXECUTION', message: expect.stringContaining('"p" cannot be loaded into Python') });
+  });
+
+  test('refreshing the canvas runs code that reads the clock, and no other', async () => {
+    const { c } = await python.run('import time\ntime.strftime("%F %T")');
+    await c.add('pure', 'PYTHON', { code: '1 + 1' });
+    const refresh = () => c.call('mutation ($c: ID!) { refreshCanvas(canvasId: $c) { id } }');
+    expect(await c.ran(refresh)).toEqual(['py']);
   });
 
   test.each([

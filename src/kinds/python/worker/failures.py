@@ -13,6 +13,14 @@ class BadResult(Exception):
     """The code ran, but what it gave cannot be a dataframe."""
 
 
+class BadParent(Exception):
+    def __init__(self, name: str, cause: Exception) -> None:
+        super().__init__(
+            f'The node "{name}" cannot be loaded into Python ({type(cause).__name__}: {cause}). '
+            "Cast its unusual columns, or leave them out, in a SQL node between the two."
+        )
+
+
 class NoSuchNode(NameError):
     def __init__(self, name: str) -> None:
         super().__init__(f"no node is named {name!r}", name=name)
@@ -30,7 +38,7 @@ def find_limit(error: BaseException) -> str | None:
 
 def describe_failure(error: BaseException) -> dict:
     """The traceback keeps only the node's own lines."""
-    if isinstance(error, BadResult):
+    if isinstance(error, (BadResult, BadParent)):
         return {"message": str(error)[:MAX_MESSAGE]}
     places = [
         (line, frame.f_code.co_name)

@@ -1,6 +1,7 @@
 """From a parent's Parquet file to a DataFrame, in types that everyday pandas code works with and that lose nothing."""
 
 import re
+import struct
 import uuid
 from typing import BinaryIO, NamedTuple
 
@@ -49,6 +50,25 @@ def parse_interval(text: str) -> tuple[int, int, int]:
     years, months, days, sign, hours, minutes, seconds, fraction = INTERVAL.fullmatch(text).groups("0")
     time = ((int(hours) * 60 + int(minutes)) * 60 + int(seconds)) * 1_000_000 + int(fraction.ljust(6, "0"))
     return int(years) * 12 + int(months), int(days), -time if sign == "-" else time
+
+
+def normalise(stored: pa.ChunkedArray, type_name: str) -> pa.ChunkedArray:
+    """An uploaded file may hold a column in a form of its writer's. This is the form in which SQL nodes see it."""
+    kind = stored.type
+    if pa.types.is_dictionary(kind):
+        return normalise(stored.cast(kind.value_type), type_name)
+    if pa.types.is_float16(kind):
+        return stored.cast(pa.float32())
+    if pa.types.is_timestamp(kind) and kind.tz:
+        return stored.cast(pa.timestamp(kind.unit, "UTC"))
+    if type_name == "INTERVAL" and pa.types.is_fixed_size_binary(kind):
+        return pa.chunked_array([[each and spell_interval(each) for each in stored.to_pylist()]], pa.string())
+    return stored
+
+
+def spell_interval(packed: bytes) -> str:
+    months, days, millis = struct.unpack("<iiI", packed)
+    return f"{months} months {days} days {millis // 3_600_000}:{millis // 60_000 % 60}:{millis % 60_000 / 1000:.3f}"
 
 
 def to_objects(stored: pa.ChunkedArray, type_name: str) -> list:
@@ -112,17 +132,19 @@ def read_frame(
     source: str | BinaryIO, parent: str, types: list[str], room: int = 0, threads: bool = True
 ) -> tuple[pd.DataFrame, list[Origin]]:
     """A table of several row groups and up to `room` bytes is also kept as it was read, to see what the code changes."""
-    file = pq.ParquetFile(source, pre_buffer=False)
+    # In nanoseconds, an INT96 time outside the years 1677 to 2262 wraps round.
+    file = pq.ParquetFile(source, pre_buffer=False, coerce_int96_timestamp_unit="us")
     table = file.read(use_threads=threads)
     groups = tuple(file.metadata.row_group(index).num_rows for index in range(file.num_row_groups))
     is_kept = len(groups) > 1 and table.get_total_buffer_size() <= room
     columns: dict[str, pd.Series] = {}
     origins: list[Origin] = []
     for name, stored, type_name in zip(table.column_names, table.columns, types, strict=True):
+        stored = normalise(stored, type_name)
         shown = to_everyday(stored, type_name)
         try:
             series = pd.Series(to_objects(stored, type_name), dtype=object) if shown is None else to_series(shown)
-        except (ValueError, OverflowError):  # Python has no object for a value such as the year 10000 in a list.
+        except (ValueError, OverflowError, TypeError):  # Python has no object for the year 10000, or a list as a key.
             series, shown = stored.to_pandas(types_mapper=pd.ArrowDtype), stored
         columns[name] = series
         whole = Whole(stored, groups) if is_kept else None

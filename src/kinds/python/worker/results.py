@@ -9,6 +9,7 @@ import pandas as pd
 import pyarrow as pa
 
 from failures import BadResult
+from row_numbers import is_row_numbers
 
 SCALARS = (datetime.date, datetime.time, datetime.timedelta, decimal.Decimal, uuid.UUID, pd.DateOffset)
 
@@ -51,11 +52,11 @@ def flatten(label: object) -> str:
 
 
 def index_columns(frame: pd.DataFrame) -> list[tuple[str, pd.Series]]:
-    """Row numbers are dropped. Names and other labels, such as those of `describe`, are data."""
+    """Row numbers are dropped. Names and other labels, such as those of `describe` or `value_counts`, are data."""
     found = []
     for level, name in enumerate(frame.index.names):
         labels = frame.index.get_level_values(level)
-        if name is None and (len(labels) == 0 or pd.api.types.is_integer_dtype(labels)):
+        if name is None and (is_row_numbers(frame.index, level) or (labels.empty and labels.dtype == object)):
             continue
         if name is not None and list(frame.columns).count(name) == 1 and labels.equals(pd.Index(frame[name])):
             continue

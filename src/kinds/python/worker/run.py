@@ -18,9 +18,10 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from failures import FILE_NAME, BadResult, NoSuchNode, describe_failure
+from failures import FILE_NAME, BadParent, BadResult, NoSuchNode, describe_failure, find_limit
 from reading import Origin, read_frame
 from results import to_columns
+from row_numbers import follow_row_numbers
 from writing import write_columns
 
 ABSENT = object()
@@ -67,7 +68,11 @@ class Parents(dict):
                 answer = self.ask({"want": name})
                 value = answer.get("value", ABSENT)
                 if "path" in answer:
-                    value, origins = read_frame(answer["path"], name, answer["types"], answer["room"] - self.kept())
+                    try:
+                        value, origins = read_frame(answer["path"], name, answer["types"], answer["room"] - self.kept())
+                    except Exception as error:
+                        # A KeyError that left here would tell Python that there is no such name.
+                        raise error if find_limit(error) else BadParent(name, error) from None
                     self.origins += origins
                 self.loaded[name.lower()] = value
             return self.loaded[name.lower()]
@@ -139,5 +144,6 @@ def warm_up() -> None:
     frame, origins = read_frame(file, "", ["BIGINT", "VARCHAR", "TIMESTAMP WITH TIME ZONE"], threads=False)
     repr(frame.merge(frame).groupby("s").n.sum())
     write_columns(to_columns(frame), origins, io.BytesIO())
+    follow_row_numbers()
     np.random.seed()
     pd.set_option("display.width", 120, "display.max_columns", 20)

@@ -12,6 +12,7 @@ import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from failures import BadResult
+from mixing import unify
 from passing import find_passed
 from reading import DAY, PLAIN, STORED_NAN, Origin, to_objects
 
@@ -20,6 +21,7 @@ ROW_GROUP = 122_880
 SAMPLE = 4096
 NOT_CONVERTIBLE = (pa.ArrowInvalid, pa.ArrowTypeError, pa.ArrowNotImplementedError, OverflowError, TypeError)
 INTERVAL_UNITS = ("years", "months", "weeks", "days", "hours", "minutes", "seconds", "milliseconds", "microseconds")
+KEPT_WHEN_RENAMED = ("DECIMAL", "DATE", "GEOMETRY")
 
 Column = pa.Array | pa.ChunkedArray
 
@@ -52,7 +54,11 @@ def from_objects(values: list) -> tuple[Column, str | None]:
         return pa.array([None if value is None else str(value) for value in values]), None
     if present and all(type(value) is int for value in present) and (min(present) < -(2**63) or max(present) >= 2**63):
         return pa.array([None if v is None else decimal.Decimal(v) for v in values], pa.decimal128(38, 0)), "HUGEINT"
+    values = unify(values)
     column = pa.array(values)
+    # Arrow takes pandas' times for Python's, which end at microseconds.
+    if pa.types.is_timestamp(column.type) and any(getattr(value, "nanosecond", 0) for value in present):
+        column = pa.array(values, pa.timestamp("ns", column.type.tz))
     if pa.types.is_decimal256(column.type):
         raise OverflowError("a decimal may have 38 digits")
     return column, None
@@ -147,8 +153,8 @@ def convert(name: str, series: pd.Series, origins: list[Origin], notices: list[s
         if origin.shown is not None and (restored := restore(column, origin)) is not None:
             return restored, origin
     for origin in origins:
-        # Renamed, a whole column of decimals or dates is still itself.
-        is_renamed = origin.shown is not None and origin.type.startswith(("DECIMAL", "DATE")) and len(column) > 0
+        # Renamed, a whole column of decimals, dates or shapes is still itself.
+        is_renamed = origin.shown is not None and origin.type.startswith(KEPT_WHEN_RENAMED) and len(column) > 0
         if is_renamed and is_same(column, origin.shown):
             return origin.stored, origin
     return (column, type_name) if type_name else storable(column)
@@ -160,6 +166,13 @@ def repeats(column: pa.ChunkedArray) -> bool:
     return pc.count_distinct(column[:SAMPLE]).as_py() < SAMPLE // 2
 
 
+def has_true_range(column: pa.ChunkedArray) -> bool:
+    """Arrow leaves NaN out of a column's range, while to DuckDB it is the greatest number."""
+    if pa.types.is_floating(column.type):
+        return not pa.types.is_float16(column.type) and not pc.any(pc.is_nan(column)).as_py()
+    return pa.types.is_primitive(column.type)
+
+
 def write_parquet(table: pa.Table, sink: BinaryIO, groups: tuple[int, ...] | None) -> None:
     """Dictionaries of values that do not repeat, and the ranges of strings, take long to make and seldom help."""
     with pq.ParquetWriter(
@@ -167,7 +180,7 @@ def write_parquet(table: pa.Table, sink: BinaryIO, groups: tuple[int, ...] | Non
         table.schema,
         write_batch_size=16_384,
         use_dictionary=[name for name, column in zip(table.column_names, table.columns) if repeats(column)],
-        write_statistics=[field.name for field in table.schema if pa.types.is_primitive(field.type)],
+        write_statistics=[name for name, column in zip(table.column_names, table.columns) if has_true_range(column)],
         store_schema=False,
     ) as writer:
         if groups is None:
