@@ -1,71 +1,116 @@
-import { diff3Merge, diffIndices } from 'node-diff3';
+import { diff3Merge } from 'node-diff3';
+import { affordable, applyHunks, findHunks, type Hunk } from './hunks.js';
 
-/** Comparing lines is quadratic. Past this many, a changed stretch counts as one edit. */
-const MOST_LINES = 1500;
+/** A name, a number, an operator such as `<=`, a run of blanks, or one character of a script that has no spaces. */
+const WORD = /(?:(?![\p{sc=Han}\p{sc=Hira}\p{sc=Kana}])[\p{L}\p{M}\p{N}_])+(?:\.\d+)*|[<>=!]+|[ \t]+|./gsu;
+/** How many words one merge may compare, which bounds its time. Lines past that collide whole. */
+const MOST_WORDS = 6000;
 
-/** Replaces the base's lines from `start` up to `end`. */
-interface Hunk {
-  readonly start: number;
-  readonly end: number;
-  readonly lines: string[];
+/** What an edit overwrote of another, which its author had not seen. */
+export interface Collision {
+  /** The overwritten stretches. One that was a deletion is empty. */
+  readonly lost: readonly string[];
+  /** The merged code, had the other edit won those places. */
+  readonly code: string;
 }
 
-/** How many lines all the texts share at their start, and then at their end. */
-function sharedEnds(first: string[], ...others: string[][]): [head: number, tail: number] {
-  const shortest = Math.min(first.length, ...others.map((lines) => lines.length));
-  let head = 0;
-  let tail = 0;
-  while (head < shortest && others.every((lines) => lines[head] === first[head])) head++;
-  while (head + tail < shortest && others.every((lines) => lines.at(-1 - tail) === first.at(-1 - tail))) tail++;
-  return [head, tail];
+interface Merging {
+  readonly lost: string[];
+  wordsLeft: number;
 }
 
-const affordable = (...texts: string[][]): boolean => texts.every((lines) => lines.length <= MOST_LINES);
+const isInsertion = ({ start, end }: Hunk): boolean => start === end;
+const isSame = (a: Hunk, b: Hunk | undefined): boolean =>
+  a.start === b?.start && a.end === b.end && a.pieces.join('\n') === b.pieces.join('\n');
 
-function hunks(base: string[], edited: string[]): Hunk[] {
-  const [head, tail] = sharedEnds(base, edited);
-  const from = base.slice(head, base.length - tail);
-  const to = edited.slice(head, edited.length - tail);
-  const blocks = affordable(from, to)
-    ? diffIndices(from, to).map(({ buffer1: [at, length], buffer2Content: lines }) => ({ at, length, lines }))
-    : [{ at: 0, length: from.length, lines: to }];
-  return blocks.flatMap(({ at, length, lines }): Hunk[] => {
-    const start = head + at;
-    if (length !== lines.length) return [{ start, end: start + length, lines }];
-    return lines.flatMap((line, i) =>
-      line === base[start + i] ? [] : [{ start: start + i, end: start + i + 1, lines: [line] }],
+function lineHunks(base: string[], edited: string[]): Hunk[] {
+  return findHunks(base, edited).flatMap((hunk) => {
+    const { start, end, pieces } = hunk;
+    if (end - start !== pieces.length) return [hunk];
+    return pieces.flatMap((line, i) =>
+      line === base[start + i] ? [] : [{ start: start + i, end: start + i + 1, pieces: [line] }],
     );
   });
 }
 
-/** diff3 also calls edits to neighbouring lines a conflict. Here the earlier loses only lines that both changed. */
-function settle(base: string[], earlier: string[], later: string[]): string[] {
-  const winners = hunks(base, later);
-  const changed = new Uint8Array(base.length);
-  const inserted = new Map<number, string>();
-  for (const { start, end, lines } of winners) {
-    changed.fill(1, start, end);
-    if (start === end) inserted.set(start, lines.join('\n'));
+/** A phrase that was rewritten is one edit, though the blanks in it are as they were. */
+function wordHunks(base: string[], edited: string[]): Hunk[] {
+  const phrases: Hunk[] = [];
+  for (const hunk of findHunks(base, edited)) {
+    const last = phrases.at(-1);
+    const gap = base.slice(last?.end, hunk.start);
+    if (!last || /[^ \t]/.test(gap.join(''))) phrases.push(hunk);
+    else phrases.splice(-1, 1, { start: last.start, end: hunk.end, pieces: [...last.pieces, ...gap, ...hunk.pieces] });
   }
-  const survivors = hunks(base, earlier).filter(({ start, end, lines }) =>
-    start === end ? inserted.get(start) !== lines.join('\n') : !changed.subarray(start, end).includes(1),
-  );
-  const parts: string[][] = [];
-  let next = 0;
-  for (const hunk of [...survivors, ...winners].sort((a, b) => a.start - b.start || a.end - b.end)) {
-    parts.push(base.slice(next, hunk.start), hunk.lines);
-    next = Math.max(next, hunk.end);
-  }
-  return [...parts, base.slice(next)].flat();
+  return phrases;
 }
 
-/** Merges two edits of `base` line by line. Where both changed a line, `later` wins. */
-export function mergeCode(base: string, earlier: string, later: string): string {
-  if (earlier === base || earlier === later) return later;
-  if (later === base) return earlier;
+function mergeWords(texts: readonly string[], merging: Merging): string {
+  const [base = [], earlier = [], later = []] = texts.map((text): string[] => text.match(WORD) ?? []);
+  merging.wordsLeft -= Math.max(base.length, earlier.length, later.length);
+  if (merging.wordsLeft < 0) {
+    merging.lost.push(earlier.join(''));
+    return later.join('');
+  }
+  const winners = wordHunks(base, later);
+  // Words put in at one place would run together.
+  const collide = (a: Hunk, b: Hunk): boolean =>
+    (a.start < b.end && b.start < a.end) || (isInsertion(a) && isInsertion(b) && a.start === b.start);
+  const survivors = wordHunks(base, earlier).filter((hunk) => {
+    const rival = winners.find((winner) => collide(hunk, winner));
+    if (rival && !isSame(hunk, rival)) merging.lost.push(hunk.pieces.join('').trim());
+    return !rival;
+  });
+  return applyHunks(base, [...survivors, ...winners]).join('');
+}
+
+/** diff3 also calls edits to neighbouring lines a conflict. Here only lines that both changed are merged by word. */
+function settle(base: string[], earlier: string[], later: string[], merging: Merging): string[] {
+  const winners = lineHunks(base, later);
+  const inserted = new Map(winners.filter(isInsertion).map((hunk) => [hunk.start, hunk]));
+  const others = lineHunks(base, earlier).filter((hunk) => !isSame(hunk, inserted.get(hunk.start)));
+  const all = [others, winners].flatMap((hunks, side) => hunks.map((hunk) => ({ ...hunk, side })));
+  const clusters: { start: number; end: number; sides: Hunk[][] }[] = [];
+  for (const hunk of all.sort((a, b) => a.start - b.start || a.end - b.end)) {
+    let cluster = clusters.at(-1);
+    if (!cluster || hunk.start >= cluster.end) {
+      cluster = { start: hunk.start, end: hunk.end, sides: [[], []] };
+      clusters.push(cluster);
+    }
+    cluster.end = Math.max(cluster.end, hunk.end);
+    cluster.sides[hunk.side]?.push({ ...hunk, start: hunk.start - cluster.start, end: hunk.end - cluster.start });
+  }
+  const settled = clusters.map(({ start, end, sides }): Hunk => {
+    const lines = base.slice(start, end);
+    const [first = [], second = []] = sides.map((hunks) => applyHunks(lines, hunks));
+    if (sides[0]?.length === 0 || first.join('\n') === second.join('\n')) return { start, end, pieces: second };
+    if (sides[1]?.length === 0) return { start, end, pieces: first };
+    // Lines that one author took out have no words to merge with.
+    if (first.length === 0 || second.length === 0) {
+      merging.lost.push(first.join('\n'));
+      return { start, end, pieces: second };
+    }
+    const texts = [lines, first, second].map((each) => each.join('\n'));
+    return { start, end, pieces: mergeWords(texts, merging).split('\n') };
+  });
+  return applyHunks(base, settled);
+}
+
+function merge(base: string, earlier: string, later: string): { code: string; lost: string[] } {
+  const merging: Merging = { lost: [], wordsLeft: MOST_WORDS };
   const [o, a, b] = [base.split('\n'), earlier.split('\n'), later.split('\n')];
-  if (!affordable(o, a, b)) return settle(o, a, b).join('\n');
-  return diff3Merge(a, o, b)
-    .flatMap(({ ok = [], conflict }) => (conflict ? settle(conflict.o, conflict.a, conflict.b) : ok))
-    .join('\n');
+  const lines = affordable(o, a, b)
+    ? diff3Merge(a, o, b).flatMap(({ ok = [], conflict }) =>
+        conflict ? settle(conflict.o, conflict.a, conflict.b, merging) : ok,
+      )
+    : settle(o, a, b, merging);
+  return { code: lines.join('\n'), lost: merging.lost };
+}
+
+/** Merges two edits of `base` word by word. Where both changed a word, `later` wins. */
+export function mergeCode(base: string, earlier: string, later: string): { code: string; collision?: Collision } {
+  if (earlier === base || earlier === later) return { code: later };
+  if (later === base) return { code: earlier };
+  const { code, lost } = merge(base, earlier, later);
+  return lost.length === 0 ? { code } : { code, collision: { lost, code: merge(base, later, earlier).code } };
 }

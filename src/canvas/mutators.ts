@@ -2,7 +2,7 @@ import type { CheckedMutation, MutatorArguments } from './arguments.js';
 import type { CanvasDocument } from './canvas.js';
 import { noSuchNode, Refusal } from './errors.js';
 import { LIMITS } from './limits.js';
-import { mergeCode } from './merge.js';
+import { type Collision, mergeCode } from './merge.js';
 import { type NodeDocument, type NodeKind, nameKey } from './node.js';
 
 /** One canvas, as a mutator sees it. A mutator refuses before its first write, so a refusal leaves nothing to undo. */
@@ -19,7 +19,8 @@ export interface CanvasStore {
   /** The other nodes that name `renamed`, with their code changed to name `to`. Writes nothing. */
   getRewrittenReaders(renamed: NodeDocument, to: string): Promise<readonly NodeDocument[]>;
   putCanvas(canvas: CanvasDocument): Promise<void>;
-  putNode(node: NodeDocument): Promise<void>;
+  /** `collision` is what this change overwrote of another's code. */
+  putNode(node: NodeDocument, collision?: Collision): Promise<void>;
   deleteNode(node: NodeDocument): Promise<void>;
   refresh(nodeIds: readonly string[]): void;
 }
@@ -103,16 +104,19 @@ async function updateNode(store: CanvasStore, args: MutatorArguments['updateNode
   const before = await store.getNode(args.id);
   if (!before) throw noSuchNode(args.id);
   let node = withFields(before, args);
+  let collision: Collision | undefined;
   if (typeof args.code === 'string' && typeof args.baseCode === 'string') {
-    const code = mergeCode(args.baseCode, before.code ?? '', args.code);
-    if (code.length > LIMITS.codeLength) {
+    const merged = mergeCode(args.baseCode, before.code ?? '', args.code);
+    if (merged.code.length > LIMITS.codeLength) {
       throw new Refusal('LIMIT_EXCEEDED', `The merged code is over the limit of ${LIMITS.codeLength} characters.`);
     }
-    node = { ...node, code };
+    node = { ...node, code: merged.code };
+    collision = merged.collision;
   }
   if (args.name && args.name !== before.name) node = { ...node, name: await claimName(store, node.id, args.name) };
   const readers = node.name === before.name ? [] : await store.getRewrittenReaders(before, node.name);
-  for (const changed of [node, ...readers]) await store.putNode(changed);
+  await store.putNode(node, collision);
+  for (const reader of readers) await store.putNode(reader);
 }
 
 async function deleteNode(store: CanvasStore, { id }: MutatorArguments['deleteNode']): Promise<void> {

@@ -2,6 +2,7 @@ import { isDeepStrictEqual } from 'node:util';
 import type { CheckedMutation } from '../canvas/arguments.js';
 import type { CanvasDocument, RefreshMode } from '../canvas/canvas.js';
 import { LIMITS } from '../canvas/limits.js';
+import type { Collision } from '../canvas/merge.js';
 import { applyMutation, type CanvasStore } from '../canvas/mutators.js';
 import { type NodeDocument, nameKey } from '../canvas/node.js';
 import { getLastRevision, type NewRevision, type RevisionAction } from './history.js';
@@ -140,7 +141,7 @@ export class Draft implements CanvasStore {
     Object.assign(this.tx.canvas, { title, refreshMode });
   }
 
-  async putNode(node: NodeDocument): Promise<void> {
+  async putNode(node: NodeDocument, collision?: Collision): Promise<void> {
     const before = live(this.nodes.get(node.id));
     if (!before) {
       this.set(undefined, { node, deleted: false });
@@ -152,7 +153,7 @@ export class Draft implements CanvasStore {
     );
     if (fields.length > 0) this.set(before, { node, deleted: false });
     const content = fields.filter((field) => !LAYOUT.has(field));
-    if (content.length > 0) this.record('UPDATED', node, content);
+    if (content.length > 0) this.record('UPDATED', node, content, collision);
   }
 
   async deleteNode(node: NodeDocument): Promise<void> {
@@ -173,8 +174,8 @@ export class Draft implements CanvasStore {
     this.nodeCount += (stored.deleted ? 0 : 1) - (before ? 1 : 0);
   }
 
-  private record(action: RevisionAction, node: NodeDocument, fields: string[]): void {
-    const document = JSON.stringify(node);
+  private record(action: RevisionAction, node: NodeDocument, fields: string[], collision?: Collision): void {
+    const document = JSON.stringify({ ...node, collision });
     this.size += document.length;
     const { id: nodeId, fileId } = node;
     this.revisions.push({ canvasId: this.tx.canvas.id, nodeId, userId: this.userId, action, fields, document, fileId });

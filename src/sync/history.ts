@@ -1,4 +1,5 @@
 import { Refusal } from '../canvas/errors.js';
+import type { Collision } from '../canvas/merge.js';
 import { type NodeDocument, nameKey } from '../canvas/node.js';
 import type { Sql, Transaction } from '../db/database.js';
 import { columns } from './columns.js';
@@ -13,12 +14,12 @@ export interface NewRevision {
   readonly userId: string;
   readonly action: RevisionAction;
   readonly fields: readonly string[];
-  /** A NodeDocument as JSON. */
+  /** A NodeDocument as JSON, with a `collision` among its keys if the change had one. `parseRevision` reads it. */
   readonly document: string;
   readonly fileId: string | null;
 }
 
-export interface Revision extends Omit<NewRevision, 'canvasId' | 'fileId'> {
+export interface Revision extends Omit<NewRevision, 'fileId'> {
   readonly id: string;
   readonly at: Date;
 }
@@ -36,6 +37,11 @@ export const MOST_REVISIONS_IN_PAGE = 200;
 
 const isRevisionId = (text: string): boolean => /^\d{1,18}$/.test(text);
 
+export function parseRevision(document: string): { node: NodeDocument; collision: Collision | undefined } {
+  const { collision, ...node } = JSON.parse(document);
+  return { node, collision };
+}
+
 export function writeRevisions(tx: Transaction, revisions: readonly NewRevision[]): void {
   if (revisions.length === 0) return;
   const rows = revisions.map((revision) => ({ ...revision, fields: revision.fields.join() }));
@@ -51,7 +57,7 @@ export async function getLastRevision(sql: Sql, canvasId: string, nodeId: string
     'SELECT document FROM revision WHERE canvas_id = $1 AND node_id = $2 ORDER BY id DESC LIMIT 1',
     [canvasId, nodeId],
   );
-  return row && JSON.parse(row.document);
+  return row && parseRevision(row.document).node;
 }
 
 /** Newest first. */
@@ -64,7 +70,7 @@ export async function readHistory(
     throw new Refusal('LIMIT_EXCEEDED', `A page of history holds at most ${MOST_REVISIONS_IN_PAGE} revisions.`);
   }
   if (after && !isRevisionId(after)) throw new Refusal('BAD_INPUT', '`after` must be the cursor of a revision.');
-  const rows = await sql.query<Omit<Revision, 'fields'> & { fields: string }>(
+  const rows = await sql.query<Omit<Revision, 'fields' | 'canvasId'> & { fields: string }>(
     `SELECT id::text, node_id AS "nodeId", user_id AS "userId", action, fields, document, created_at AS at
      FROM revision WHERE canvas_id = $1 AND id < $2 AND ($3::"RevisionAction" IS NULL OR action = $3)
        ${nodeId ? 'AND node_id = $5' : ''}
@@ -72,7 +78,9 @@ export async function readHistory(
     [canvasId, after || Number.MAX_SAFE_INTEGER, action ?? null, first + 1, ...(nodeId ? [nodeId] : [])],
   );
   return {
-    revisions: rows.slice(0, first).map((row) => ({ ...row, fields: row.fields ? row.fields.split(',') : [] })),
+    revisions: rows
+      .slice(0, first)
+      .map((row) => ({ ...row, canvasId, fields: row.fields ? row.fields.split(',') : [] })),
     hasNextPage: rows.length > first,
   };
 }
@@ -88,7 +96,7 @@ export async function planRestore(
     [canvasId, isRevisionId(revisionId) ? revisionId : null],
   );
   if (!row) throw new Refusal('NOT_FOUND', `There is no revision ${revisionId} in this canvas.`);
-  const { id, kind, x: _x, y: _y, width: _width, height: _height, ...content }: NodeDocument = JSON.parse(row.document);
+  const { id, kind, x: _x, y: _y, width: _width, height: _height, ...content } = parseRevision(row.document).node;
   const current = await getLastRevision(sql, canvasId, id);
   if (current?.kind !== kind) {
     throw new Refusal(

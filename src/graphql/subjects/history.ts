@@ -1,6 +1,8 @@
 import { idSchema, mustParse } from '../../canvas/arguments.js';
 import { Refusal } from '../../canvas/errors.js';
-import { MOST_REVISIONS_IN_PAGE, planRestore, type Revision, readHistory } from '../../sync/history.js';
+import type { Collision } from '../../canvas/merge.js';
+import { findLosers } from '../../sync/collisions.js';
+import { MOST_REVISIONS_IN_PAGE, parseRevision, planRestore, type Revision, readHistory } from '../../sync/history.js';
 import { builder } from '../builder.js';
 import { describedEnum } from './enums.js';
 import { CanvasRef, NodeRef, PageInfoRef } from './refs.js';
@@ -10,6 +12,21 @@ const RevisionActionEnum = describedEnum('RevisionAction', 'What a revision did 
   UPDATED: 'Changed the fields listed.',
   DELETED: 'Deleted it.',
   RESTORED: 'Brought it back after it was deleted.',
+});
+
+const CollisionRef = builder.objectRef<Revision & Collision & { baseCode: string }>('Collision').implement({
+  description: 'Words that an edit overwrote, because another edit of the same `baseCode` had changed them first.',
+  fields: (t) => ({
+    userIds: t.idList({
+      description: 'Who had written them.',
+      resolve: (collision, _, { services }) => findLosers(services.db, collision),
+    }),
+    lost: t.exposeStringList('lost', { description: 'The overwritten stretches. An undone deletion is empty.' }),
+    code: t.exposeString('code', {
+      description: 'The code with them in place. Give it to `updateNode` to get them back.',
+    }),
+    baseCode: t.exposeString('baseCode', { description: 'The `baseCode` to give with it, which keeps later edits.' }),
+  }),
 });
 
 const RevisionRef = builder.objectRef<Revision>('Revision').implement({
@@ -24,7 +41,16 @@ const RevisionRef = builder.objectRef<Revision>('Revision').implement({
     document: t.field({
       type: 'JSON',
       description: 'The value at `node/{id}` after the change, or just before a deletion.',
-      resolve: (revision) => JSON.parse(revision.document),
+      resolve: (revision) => parseRevision(revision.document).node,
+    }),
+    collision: t.field({
+      type: CollisionRef,
+      nullable: true,
+      description: 'What the change overwrote of an edit that its author had not seen.',
+      resolve(revision) {
+        const { node, collision } = parseRevision(revision.document);
+        return collision && { ...revision, ...collision, baseCode: node.code ?? '' };
+      },
     }),
   }),
 });

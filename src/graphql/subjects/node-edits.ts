@@ -37,7 +37,7 @@ const UpdateNodeInput = builder.inputType('UpdateNodeInput', {
   description: 'Fields that are left out stay as they are.',
   fields: (t) => ({
     name: t.string({ description: 'The code that refers to the node is rewritten in the same commit.' }),
-    baseCode: t.string({ description: 'What `code` was edited from. Edits made since to other lines are kept.' }),
+    baseCode: t.string({ description: 'What `code` was edited from. Edits made since to other words are kept.' }),
     ...sharedFields(t),
   }),
 });

@@ -31,7 +31,10 @@ export class Edits {
   });
   #lastUpdateAt = 0;
 
-  constructor(private readonly live: LiveCanvas) {}
+  constructor(
+    private readonly live: LiveCanvas,
+    private readonly onCodeSent: (id: string, code: string) => void,
+  ) {}
 
   create(node: MutatorArguments['createNode']): Promise<boolean> {
     return this.#record([{ type: 'restoreNode', id: node.id }], this.live.mutate.createNode(node));
@@ -101,6 +104,7 @@ export class Edits {
     return Promise.all(
       step.map((change) => {
         if (change.type !== 'update') return mutate[change.type]({ id: change.id });
+        if ('code' in change.to) this.onCodeSent(change.id, change.to.code ?? '');
         const base = 'code' in change.to ? { baseCode: change.from.code ?? '' } : {};
         return mutate.updateNode({ id: change.id, ...change.to, ...base });
       }),

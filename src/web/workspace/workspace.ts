@@ -5,6 +5,7 @@ import type { Account } from '../account.js';
 import { getSaved, save, userKey } from '../saved.js';
 import { Store, useStore } from '../store.js';
 import { showToast } from '../ui/Toasts.js';
+import { Collisions } from './collisions.js';
 import { Drafts } from './drafts.js';
 import { Edits } from './edits.js';
 import { UnsentCode } from './unsent-code.js';
@@ -43,7 +44,10 @@ export class Workspace {
     this.#unsentCode = new UnsentCode(this.keyOf('unsent-code'));
     this.frame = new Store(this.#unsentCode.markStale(live.state));
     this.role = new Store(getSaved<Role>(this.keyOf('role')) ?? 'VIEWER');
-    this.edits = new Edits(live);
+    const collisions = new Collisions(live, userId, this.keyOf('collisions'), (...edit) =>
+      this.edits.editCode(...edit),
+    );
+    this.edits = new Edits(live, (id, code) => collisions.noteEdit(id, code));
     this.drafts = new Drafts(this.keyOf('drafts'), this.edits);
 
     const closed = new Promise<void>((resolve) => {
@@ -59,6 +63,7 @@ export class Workspace {
       if (state.connection === 'online' && last.connection !== 'online') void this.checkRole();
       if (state.results !== last.results) this.wave = extendWave(this.wave, last.results, state.results);
       this.#unsentCode.observe(last, state);
+      collisions.observe(last, state);
       last = state;
       if (scheduled) return;
       scheduled = true;

@@ -138,6 +138,29 @@ export function together(world) {
     await expect.poll(async () => (await canvas.node('q')).code).toBe('-- from Bob\nselect 9 as a, 2233\nfrom t');
   });
 
+  test('whoever loses words to a colliding edit is told, and can have them back', async () => {
+    const canvas = await world.canvas();
+    const baseCode = 'select 1 as a, 2 as b, 3 as c';
+    await canvas.sql('q', baseCode);
+    const ann = await world.open(world.ann, `?canvas=${canvas.id}`);
+    await editor(ann, 'q').fill('select 10 as a, 2 as b, 3 as c');
+    await expectRows(ann, 'q').toEqual([['10', '2', '3']]);
+    await canvas.share('cy', 'EDITOR');
+    await canvas.as(await world.server.user('cy')).edit('q', { baseCode, code: 'select 1 as a, 20 as b, 3 as c' });
+    await canvas.as(world.bob).edit('q', { baseCode, code: 'select 99 as a, 2 as b, 30 as c' });
+
+    const { history } = await canvas.call(`query ($c: ID!) { canvas(id: $c) {
+      history(first: 2) { edges { node { document collision { userIds lost } } } } } }`);
+    expect(history.edges.map(({ node }) => node.collision)).toEqual([{ userIds: ['ann'], lost: ['10'] }, null]);
+    expect(history.edges[0].node.document).not.toHaveProperty('collision');
+
+    await ann.getByRole('alert').getByText('replaced your “10”').waitFor();
+    if (process.env.SHOT) await ann.screenshot({ path: process.env.SHOT });
+    await button(ann, 'Use mine').click();
+    await expectCode(ann, 'q').toBe('select 10 as a, 20 as b, 30 as c');
+    await expectRows(ann, 'q').toEqual([['10', '20', '30']]);
+  });
+
   test('a rejected edit is shown and undone', async () => {
     const canvas = await world.canvas();
     await canvas.sql('q', 'select 1');
