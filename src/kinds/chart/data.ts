@@ -1,56 +1,99 @@
-import type { Json, JsonObject } from '../../canvas/json.js';
+import type { JsonObject } from '../../canvas/json.js';
+import { nameKey } from '../../canvas/node.js';
 import type { Column } from '../../canvas/result.js';
 import { type Frame, type Frames, RunFailure } from '../../frames/frames.js';
-import { usesOf } from './fields.js';
-import { MAX_ROWS } from './spec.js';
+import { parseType } from '../../frames/type-tree.js';
+import { alignWithViewer, BARE_DAY, DAY_FORMAT, MIDNIGHT } from './local-days.js';
+import { type Convert, converter, ofText, plotting, TIME_OF_DAY, WALL_TIME } from './plotting.js';
+import { findSources, isObject, MAX_ROWS } from './spec.js';
+import { type FieldUses, type Path, Survey } from './uses.js';
 
-const FRACTIONAL = /^(?:FLOAT|DOUBLE|DECIMAL\(\d+, ?\d+\))$/;
-const WIDE_INTEGER = /^(?:U?(?:BIG|HUGE)INT|BIGNUM)$/;
+const MAX_DATA_BYTES = 10 * 2 ** 20;
 
-function isLabel(use: JsonObject): boolean {
-  return use.type !== 'quantitative' && use.type !== 'temporal' && !use.aggregate && !use.bin && !use.op;
+export interface Rows {
+  readonly columns: readonly Column[];
+  readonly rows: readonly JsonObject[];
 }
 
-/** The API sends some numbers as strings. A wide integer that only labels things keeps every digit. */
-function plotsAsNumber(spec: JsonObject, { name, type }: Column): boolean {
-  if (!WIDE_INTEGER.test(type)) return FRACTIONAL.test(type);
-  const uses = usesOf(spec, name);
-  return uses.length === 0 || !uses.every(isLabel);
-}
-
-/** Vega takes a bare date as midnight UTC and shows it in local time, which in the Americas is the day before. */
-function needsLocalParsing(spec: JsonObject, { name, type }: Column): boolean {
-  if (type !== 'DATE' || /[.[\]\\]/.test(name) || /utc/.test(JSON.stringify(spec))) return false;
-  return usesOf(spec, name).some((use) => use.type === 'temporal' || use.timeUnit);
-}
-
-function toNumber(value: Json | undefined): Json {
-  if (typeof value !== 'string') return value ?? null;
-  return Number.isFinite(Number(value)) ? Number(value) : null;
-}
-
-/** A parent as Vega-Lite's inline data, with just the columns in `read` (in lower case; null for all). */
-export async function inlineData(
+/** A parent's rows, with just the columns in `read` (in lower case; null for all). */
+export async function loadRows(
   frames: Frames,
-  spec: JsonObject,
   { name, frame }: { name: string; frame: Frame },
   read: readonly string[] | null,
-): Promise<JsonObject> {
+): Promise<Rows> {
   if (frame.rowCount > MAX_ROWS) {
     const [has, most] = [frame.rowCount, MAX_ROWS].map((count) => count.toLocaleString('en'));
     const message = `"${name}" has ${has} rows, and a chart takes at most ${most}. Aggregate first, in a SQL or Python node, or filter.`;
     throw new RunFailure('LIMIT_EXCEEDED', message, false);
   }
   const columns = frame.columns.filter((column) => read?.includes(column.name.toLowerCase()) ?? true);
-  if (columns.length === 0) return { values: Array.from({ length: frame.rowCount }, () => ({})) };
+  if (columns.length === 0) return { columns, rows: Array.from({ length: frame.rowCount }, () => ({})) };
+  const names = columns.map((column) => column.name);
+  return { columns, rows: await frames.rows(frame, { offset: 0, limit: MAX_ROWS, columns: names }) };
+}
 
-  const rows = await frames.rows(frame, { offset: 0, limit: MAX_ROWS, columns: columns.map((column) => column.name) });
-  const numeric = columns.filter((column) => plotsAsNumber(spec, column));
-  const values = rows.map((row) => ({
-    ...row,
-    ...Object.fromEntries(numeric.map((column) => [column.name, toNumber(row[column.name])])),
+/** Puts each node's rows, by `nameKey`, where the specification names it. Returns notices. */
+export function inlineData(spec: JsonObject, tables: ReadonlyMap<string, Rows>): string[] {
+  const survey = new Survey(spec);
+  const notices = new Set<string>();
+  const local = new Map<string, { field: FieldUses; isDay: boolean }>();
+
+  function inline({ columns, rows }: Rows, data: JsonObject, isLookup: boolean): JsonObject {
+    const format = isObject(data.format) ? data.format : {};
+    const own = isObject(format.parse) ? format.parse : {};
+    const parse: Record<string, string> = {};
+
+    function ofLeaf(type: string, path: Path, isNested: boolean): Convert | null {
+      const [name, field] = [path.join('.'), survey.of(path)];
+      const isDay = type === 'DATE';
+      // An author who says how to parse a field is taken at their word.
+      const isTheirs = Object.hasOwn(own, name) && own[name] !== 'date';
+      if (field.zone === 'local' && !isTheirs && (isDay || WALL_TIME.test(type) || TIME_OF_DAY.test(type))) {
+        local.set(JSON.stringify(path), { field, isDay });
+        if (isDay && isLookup && !isNested) return null;
+        // `parse` reaches only plain columns.
+        if (isDay && (isNested || /[.[\]\\]/.test(name) || format.parse === null)) {
+          return ofText((text) => (BARE_DAY.test(text) ? text + MIDNIGHT : text));
+        }
+        if (isDay) parse[name] = `date:'${DAY_FORMAT}'`;
+      }
+      const { convert = null, notice } = plotting(type, name, field) ?? {};
+      if (notice) notices.add(notice);
+      return convert;
+    }
+
+    const converters = columns.flatMap(({ name, type }) => {
+      const convert = converter(parseType(type), [name], ofLeaf);
+      return convert ? [{ name, convert }] : [];
+    });
+    const values = rows.map((row) => ({
+      ...row,
+      ...Object.fromEntries(converters.map(({ name, convert }) => [name, convert(row[name] ?? null)])),
+    }));
+    return Object.keys(parse).length ? { values, format: { ...format, parse: { ...own, ...parse } } } : { values };
+  }
+
+  const sources = findSources(spec).map(({ data, name, isLookup }) => ({
+    data,
+    isLookup,
+    key: nameKey(name),
   }));
-  const dates = columns.filter((column) => needsLocalParsing(spec, column));
-  if (dates.length === 0) return { values };
-  return { values, format: { parse: Object.fromEntries(dates.map((column) => [column.name, "date:'%Y-%m-%d'"])) } };
+  let bytes = 0;
+  const inlined = sources.map(({ data, key, isLookup }) => {
+    const each = inline(tables.get(key) ?? { columns: [], rows: [] }, data, isLookup);
+    bytes += Buffer.byteLength(JSON.stringify(each));
+    if (bytes <= MAX_DATA_BYTES) return each;
+    const message = `A chart's data may take ${MAX_DATA_BYTES / 2 ** 20} MB. Aggregate first, in a SQL or Python node, or read fewer columns.`;
+    throw new RunFailure('LIMIT_EXCEEDED', message, false);
+  });
+  for (const { field, isDay } of local.values()) alignWithViewer(spec, field, isDay);
+  const parsed = new Set(sources.filter((_, i) => inlined[i]?.format).map(({ key }) => key));
+  sources.forEach(({ data, key, isLookup }, i) => {
+    Reflect.deleteProperty(data, 'name');
+    Object.assign(data, inlined[i]);
+    // Vega-Lite would take equal rows for one source, and the lookup would find its keys parsed.
+    if (isLookup && parsed.has(key))
+      Object.assign(data, { values: JSON.stringify(data.values), format: { type: 'json' } });
+  });
+  return [...notices];
 }

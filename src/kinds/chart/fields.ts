@@ -50,10 +50,3 @@ export function fieldsRead(spec: JsonObject): string[] | null {
   }
   return [...new Set([...names].map((name) => name.toLowerCase()))].sort();
 }
-
-/** The objects, such as an encoding's channels, whose `field` is this column. */
-export function usesOf(spec: JsonObject, column: string): JsonObject[] {
-  return [...properties(spec)]
-    .filter(({ key, value }) => key === 'field' && typeof value === 'string' && columnOf(value) === column)
-    .map(({ owner }) => owner);
-}

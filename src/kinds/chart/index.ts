@@ -1,16 +1,13 @@
 import { LRUCache } from 'lru-cache';
 import type { Analysis, Reference } from '../../canvas/analysis.js';
-import type { JsonObject } from '../../canvas/json.js';
 import { nameKey } from '../../canvas/node.js';
 import { type Frame, type Frames, RunFailure } from '../../frames/frames.js';
 import type { Kind, KindServices, Run } from '../kind.js';
 import { checkColumns } from './check-columns.js';
-import { inlineData } from './data.js';
+import { inlineData, loadRows, type Rows } from './data.js';
 import { fieldsRead } from './fields.js';
 import { BadSpec, findSources, mustBeSelfContained, parseSpec, renameSource } from './spec.js';
 import { VegaOverrun, VegaProcesses } from './vega-processes.js';
-
-const MAX_DATA_BYTES = 10 * 2 ** 20;
 
 function analyseChart(code: string): Analysis {
   let references: Reference[] = [];
@@ -33,24 +30,13 @@ function mustGetTable(run: Run, name: string): { name: string; frame: Frame } {
   throw new RunFailure('MISSING_INPUT', `No table is named "${name}".`);
 }
 
-async function withData(frames: Frames, run: Run, spec: JsonObject): Promise<JsonObject> {
-  const loaded = new Map<string, JsonObject>();
+async function loadParents(frames: Frames, run: Run): Promise<Map<string, Rows>> {
+  const tables = new Map<string, Rows>();
   for (const { name, columns } of run.analysis.references) {
-    loaded.set(nameKey(name), await inlineData(frames, spec, mustGetTable(run, name), columns));
+    tables.set(nameKey(name), await loadRows(frames, mustGetTable(run, name), columns));
     run.signal.throwIfAborted();
   }
-  let bytes = 0;
-  for (const { data, name } of findSources(spec)) {
-    const inline = loaded.get(nameKey(name));
-    bytes += Buffer.byteLength(JSON.stringify(inline));
-    if (bytes > MAX_DATA_BYTES) {
-      const message = `A chart's data may take ${MAX_DATA_BYTES / 2 ** 20} MB. Aggregate first, in a SQL or Python node, or read fewer columns.`;
-      throw new RunFailure('LIMIT_EXCEEDED', message, false);
-    }
-    Reflect.deleteProperty(data, 'name');
-    Object.assign(data, inline, { ...data });
-  }
-  return spec;
+  return tables;
 }
 
 export function chartKind({ frames }: KindServices): Kind {
@@ -80,7 +66,8 @@ export function chartKind({ frames }: KindServices): Kind {
         const notices = warningsByCode.get(code) ?? (await vega.check(spec, run.signal));
         warningsByCode.set(code, notices);
         checkColumns(spec, (name) => mustGetTable(run, name).frame.columns.map((column) => column.name));
-        return { output: await withData(frames, run, spec), notices };
+        const ofData = inlineData(spec, await loadParents(frames, run));
+        return { output: spec, notices: [...notices, ...ofData] };
       } catch (error) {
         if (error instanceof BadSpec) throw new RunFailure('EXECUTION', error.message);
         if (error instanceof VegaOverrun) throw new RunFailure('LIMIT_EXCEEDED', error.message);

@@ -56,10 +56,10 @@ export function sourceName(spec: JsonObject, data: Json | undefined): string | u
   return isObject(spec.datasets) && Object.hasOwn(spec.datasets, data.name) ? undefined : data.name;
 }
 
-export function findSources(spec: JsonObject): { data: JsonObject; name: string }[] {
+export function findSources(spec: JsonObject): { data: JsonObject; name: string; isLookup: boolean }[] {
   return [...properties(spec)].flatMap(({ key, value, path }) => {
     const name = key === 'data' && path[0] !== 'usermeta' ? sourceName(spec, value) : undefined;
-    return name === undefined ? [] : { data: value as JsonObject, name };
+    return name === undefined ? [] : { data: value as JsonObject, name, isLookup: path.at(-1) === 'from' };
   });
 }
 

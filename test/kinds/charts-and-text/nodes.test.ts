@@ -1,7 +1,9 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { SaxesParser } from 'saxes';
-import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import * as vega from 'vega';
+import { compile } from 'vega-lite';
+import { afterAll, afterEach, beforeAll, describe, expect, test, vi } from 'vitest';
 import { TestCanvas } from '../../support/canvas.js';
 import { startTestServer } from '../../support/server.js';
 
@@ -216,5 +218,98 @@ describe('chart.svg', () => {
     const { c } = await run('CHART', BARS);
     expect(await (await drawing).text()).toMatch(/Make it simpler|cannot be drawn/);
     expect((await get(c)).status).toBe(200);
+  });
+});
+
+describe('a chart, drawn by a viewer', () => {
+  afterEach(() => vi.unstubAllEnvs());
+
+  const DAYS = `select day, day as "a.b", {'day': day, 'net': 4.50, 'all': [1.25]} as cost, n as outcome,
+    day::timestamp as moment, n * interval '36 hours' as span, time '06:30' + n * interval '1 hour' as clock
+    from (values (date '2024-03-01', 1), (date '2024-04-01', 2)) t(day, n)`;
+  const text = (field, more = {}) => ({ mark: 'text', encoding: { text: { field, ...more } } });
+  const asDay = { type: 'temporal', format: '%Y-%m-%d' };
+  const onAxis = (view) => ({
+    ...view,
+    encoding: { ...view.encoding, x: { field: 'day', type: 'temporal', axis: null } },
+  });
+  const calculated = (calculate) => ({ transform: [{ calculate, as: 'v' }], ...text('v') });
+  const filtered = (filter) => onAxis({ transform: [{ filter }], ...text('outcome') });
+  const lookup = (fields, as) => [{ lookup: 'day', from: { data: { name: 'sales' }, key: 'day', fields }, as }];
+  const BOTH = ['2024-03-01', '2024-04-01'];
+
+  const textsOf = (svg) => [...svg.matchAll(/<text[^>]*>([^<]*)</g)].map(([, words]) => words);
+  const draw = (spec) => new vega.View(vega.parse(compile(structuredClone(spec)).spec), { renderer: 'none' }).toSVG();
+
+  test.each([
+    [
+      'a column named outcome',
+      { mark: 'text', encoding: { ...text('day', asDay).encoding, detail: { field: 'outcome' } } },
+      BOTH,
+    ],
+    ['a function in a transform', calculated('month(datum.day) + 1'), ['3', '4']],
+    ['a format in a transform', calculated(`timeFormat(datum['day'], '%d')`), ['01', '01']],
+    ['a time unit', text('day', { timeUnit: 'month', format: '%b' }), ['Mar', 'Apr']],
+    ['a UTC unit', text('day', { timeUnit: 'utcmonth', format: '%b' }), ['Mar', 'Apr']],
+    ['a UTC unit beside a local axis', onAxis(text('day', { timeUnit: 'utcmonth', format: '%b' })), ['Mar', 'Apr']],
+    ['a UTC function beside a local axis', onAxis(calculated('utcmonth(datum.day) + 1')), ['3', '4']],
+    ['a UTC unit of a TIMESTAMP', text('moment', { timeUnit: 'utcmonth', format: '%b' }), ['Mar', 'Apr']],
+    ['a label beside an axis', onAxis(text('day')), BOTH],
+    [
+      'a filter by unit',
+      { transform: [{ filter: { field: 'day', timeUnit: 'month', equal: 3 } }], ...text('outcome') },
+      ['1'],
+    ],
+    ['a filter by text', filtered({ field: 'day', equal: '2024-04-01' }), ['2']],
+    [
+      'a filter by range',
+      filtered({
+        field: 'day',
+        range: [
+          { year: 2024, month: 3, date: 1 },
+          { year: 2024, month: 3, date: 31 },
+        ],
+      }),
+      ['1'],
+    ],
+    ['a comparison with text', filtered(`datum.day >= '2024-04-01'`), ['2']],
+    [
+      'a comparison with a time',
+      { transform: [{ filter: 'datum.day >= datetime(2024, 3, 1)' }], ...text('outcome') },
+      ['2'],
+    ],
+    ['a layer', { layer: [text('day', asDay)] }, BOTH],
+    [
+      'a facet',
+      { facet: { row: { field: 'day', timeUnit: 'month', title: null } }, spec: { mark: 'point' } },
+      ['Mar', 'Apr'],
+    ],
+    ['a repeat', { repeat: ['day'], spec: text({ repeat: 'repeat' }, asDay) }, BOTH],
+    ['a fold', { transform: [{ fold: ['day'] }], ...text('value', asDay) }, BOTH],
+    [
+      'an aggregate',
+      { transform: [{ aggregate: [{ op: 'min', field: 'day', as: 'v' }] }], ...text('v', asDay) },
+      [BOTH[0]],
+    ],
+    ['a lookup by day', onAxis({ transform: lookup(['outcome'], ['v']), ...text('v') }), ['1', '2']],
+    ['a lookup of a day', { transform: lookup(['day'], ['v']), ...text('v', asDay) }, BOTH],
+    ['a nested day', text('cost.day', asDay), BOTH],
+    ['a name with a dot', text('a\\.b', asDay), BOTH],
+    ['a nested decimal', calculated('datum.cost.net + datum.cost.all[0] + 1'), ['6.75', '6.75']],
+    ['an INTERVAL', text('span', { type: 'quantitative' }), ['129600', '259200']],
+    ['an INTERVAL taken for a time', text('span', asDay), ['129600', '259200']],
+    ['a TIME', text('clock', { type: 'temporal', format: '%H:%M' }), ['07:30', '08:30']],
+    ['a TIME as a quantity', text('clock', { type: 'quantitative' }), ['7.5', '8.5']],
+  ])('shows the same in every zone for %s', async (name, view, expected) => {
+    const { c, output, error, notices } = await run('CHART', { data: { name: 'sales' }, ...view }, DAYS);
+    expect(error).toBeNull();
+    expect(notices.filter((notice) => notice.includes('is drawn'))).toHaveLength(Number(/INTERVAL|TIME\b/.test(name)));
+    for (const zone of ['America/Chicago', 'Asia/Tokyo']) {
+      vi.stubEnv('TZ', zone);
+      expect(new Date(0).getTimezoneOffset()).not.toBe(0);
+      expect(textsOf(await draw(output)), zone).toEqual(expected);
+    }
+    const served = await c.user.fetch(`/canvases/${c.id}/nodes/it/chart.svg`);
+    expect(textsOf(await served.text())).toEqual(expected);
   });
 });
