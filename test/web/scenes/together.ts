@@ -155,7 +155,6 @@ export function together(world) {
     expect(history.edges[0].node.document).not.toHaveProperty('collision');
 
     await ann.getByRole('alert').getByText('replaced your “10”').waitFor();
-    if (process.env.SHOT) await ann.screenshot({ path: process.env.SHOT });
     await button(ann, 'Use mine').click();
     await expectCode(ann, 'q').toBe('select 10 as a, 20 as b, 30 as c');
     await expectRows(ann, 'q').toEqual([['10', '20', '30']]);
