@@ -16,6 +16,7 @@ export interface Settings extends AuthSettings {
   readonly poolSize: number;
   readonly storeUrl: string | undefined;
   readonly storeCacheMb: number;
+  readonly answerCacheMb: number;
   readonly concurrency: number;
   readonly runMemoryMb: number;
   readonly runTimeoutMs: number;
@@ -138,6 +139,7 @@ export function readSettings(env: Environment, dataDirFlag?: string): Settings {
     poolSize: variables.count('MILLPOND_POOL_SIZE', 20, 2),
     storeUrl: variables.url('MILLPOND_STORE_URL', ['s3']),
     storeCacheMb: variables.number('MILLPOND_STORE_CACHE_MB', 2048, 0),
+    answerCacheMb: variables.number('MILLPOND_ANSWER_CACHE_MB', 2048, 0),
     concurrency: variables.count('MILLPOND_CONCURRENCY', Math.max(4, availableParallelism()), 1),
     runMemoryMb: variables.count('MILLPOND_RUN_MEMORY_MB', 2048, 16),
     runTimeoutMs: variables.milliseconds('MILLPOND_RUN_TIMEOUT_SECONDS', 300, 0.01),

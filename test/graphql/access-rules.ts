@@ -145,17 +145,19 @@ export const OPEN_FIELDS = {
     'id title version updatedAt refreshMode role members schedule dataSources node nodes history refresh refreshes',
   CanvasConnection: 'edges pageInfo',
   CanvasEdge: 'cursor node',
-  CanvasNode: `id name kind description code value fileId fileName dataSourceId dependsOn options x y width height
+  CanvasNode: `id canvasId name kind description code value fileId fileName dataSourceId dependsOn options x y width height
     status freshness error parents children dataframe output outputId notices log runCount history parentContext`,
   Column: 'name type',
+  ColumnProfile: 'name type nulls min max mean distinctCount commonest histogram',
   CreatedApiKey: 'apiKey secret',
   CreatedWebhook: 'webhook secret',
-  Dataframe: 'id columns rowCount rows',
+  Dataframe: 'id columns rowCount rows select profile',
   DataSource: 'id name dialect',
   DataSourceColumn: 'name type nullable',
   DataSourceTable: 'schema name columns',
   DataSourceTest: 'ok message',
   Evaluation: 'dataframe output error executed',
+  HistogramBin: 'from to count',
   Member: 'userId role',
   NodeError: 'code message',
   NodeResult: 'nodeId dataframe output error',
@@ -172,6 +174,7 @@ export const OPEN_FIELDS = {
   RevisionEdge: 'cursor node',
   Schedule: 'cron timeZone nextAt',
   User: 'userId admin',
+  ValueCount: 'value count',
   Webhook: 'id canvasId url events nodeIds createdAt lastAttemptAt lastError',
 };
 
@@ -187,7 +190,7 @@ export const ROUTES = [
   { route: 'POST /canvases/:id/pull', who: VIEWERS, body: () => replicache('pull', { cookie: null }) },
   { route: 'GET /canvases/:id/poke', who: VIEWERS },
   { route: 'POST /canvases/:id/files', who: EDITORS, search: '?name=a.csv', body: () => 'a\n1\n' },
-  ...['csv', 'json', 'parquet', 'xlsx'].map((format) => ({
+  ...['arrow', 'csv', 'json', 'parquet', 'xlsx'].map((format) => ({
     route: `GET /canvases/:id/nodes/:nodeId/data.${format}`,
     who: VIEWERS,
     nodeId: 'totals',

@@ -18,7 +18,11 @@ const world = await createWorld(server);
 const { callers } = world;
 
 const openFields = (type) => OPEN_FIELDS[type].split(/\s+/);
-const FIELD_ARGUMENTS = { 'Canvas.node': '(id: "totals")', 'Canvas.refresh': `(id: "${world.refreshId}")` };
+const FIELD_ARGUMENTS = {
+  'Dataframe.select': '(query: {})',
+  'Canvas.node': '(id: "totals")',
+  'Canvas.refresh': `(id: "${world.refreshId}")`,
+};
 const TABLES =
   'canvas member node revision file refresh schedule api_key data_source data_source_grant webhook client_group';
 const FINGERPRINT = `SELECT ${TABLES.split(' ')
