@@ -2,9 +2,11 @@
 import type { DuckDBConnection, DuckDBType, DuckDBValue } from '@duckdb/node-api';
 import type { Column } from '../canvas/result.js';
 import { RunFailure, type Table } from './frames.js';
+import { withGeometries } from './geometry.js';
+import { trustedColumns } from './parquet/trust.js';
 import type { TaskContext } from './pool/task.js';
 import { quoteName, quotePath, quoteText } from './quote.js';
-import { nameFields, storedType } from './types.js';
+import { hasLeaf, nameFields, storedType } from './types.js';
 
 export interface Bindings {
   readonly values: Record<string, DuckDBValue>;
@@ -15,36 +17,67 @@ export const MAX_COLUMNS = 4096;
 /** The header goes to every client of the canvas. */
 const MAX_HEADER_LENGTH = 1_000_000;
 
+export interface Writing {
+  readonly bindings?: Bindings | undefined;
+  /** Saves asking `describeQuery` again. */
+  readonly described?: readonly Column[];
+  /** Statements to run in the same call, perhaps more than once. DuckDB then misplaces an error in the query. */
+  readonly prelude?: string;
+  /** The query costs more than its file, as one that groups does. */
+  readonly dear?: boolean;
+  /** Puts the rows in order, by each column in turn. */
+  readonly sort?: boolean;
+}
+
+const SIGNED = 'a zero or a NaN has a sign';
+const TOO_WIDE = /^Conversion Error: Could not cast value -?\d{39} to DECIMAL\(38,0\)/;
+
+const isFloat = (type: string): boolean => type === 'FLOAT' || type === 'DOUBLE';
+const hasFloat = (type: string): boolean => hasLeaf(type, 'FLOAT') || hasLeaf(type, 'DOUBLE');
+
+/** A dictionary takes -0.0 for 0.0, and any NaN for any other. This fails on a value that it could change. */
+function unsigned(value: string): string {
+  return `CASE WHEN signbit(${value}) AND (${value} = 0 OR isnan(${value})) THEN error('${SIGNED}') ELSE ${value} END`;
+}
+
 /**
  * Writes the result of one query, which must not end in a semicolon, to a Parquet file. A repeated column name gets
- * a suffix. The query runs once, or twice if it gives an integer of 39 digits. `described` saves asking
- * `describeQuery` again.
+ * a suffix. The query runs again if it gives an integer of 39 digits or a negative zero, which need another form.
  */
 export async function writeTable(
   connection: DuckDBConnection,
   query: string,
   path: string,
-  { bindings, described }: { bindings?: Bindings | undefined; described?: readonly Column[] } = {},
+  { bindings, described, prelude = '', dear = false, sort = false }: Writing = {},
 ): Promise<Table> {
   const found = described ?? (await describeQuery(connection, query, bindings));
   const columns = found.map(({ name, type }) => ({ name, type: nameFields(type) }));
+  // Readers would have to shield such a column from its bloom filter.
+  const blooms = !columns.some(({ type }) => hasFloat(type) || hasLeaf(type, 'BLOB'));
+  let dictionaries = !columns.some(({ type }) => hasFloat(type) && (dear || !isFloat(type)));
+  let hugeAs: 'DECIMAL(38,0)' | 'VARCHAR' = 'DECIMAL(38,0)';
 
-  async function write(hugeAs: 'DECIMAL(38,0)' | 'VARCHAR'): Promise<Table> {
-    const items = found.map(({ name, type }) => {
-      const stored = storedType(nameFields(type), hugeAs);
-      return stored === type ? quoteName(name) : `CAST(${quoteName(name)} AS ${stored}) AS ${quoteName(name)}`;
-    });
-    const copy = `COPY (FROM ${nested(query)} SELECT ${items.join(', ')}) TO ${quoteText(path)} (FORMAT parquet)`;
-    const result = await connection.run(copy, bindings?.values, bindings?.types);
-    return { path, columns, rowCount: result.rowsChanged };
+  function print({ name, type }: Column): string {
+    const [value, stored] = [quoteName(name), storedType(nameFields(type), hugeAs)];
+    if (dictionaries && isFloat(type)) return `${unsigned(value)} AS ${value}`;
+    return stored === type ? value : `CAST(${value} AS ${stored}) AS ${value}`;
   }
 
-  try {
-    return await write('DECIMAL(38,0)');
-  } catch (error) {
-    if (!/^Conversion Error: Could not cast value -?\d{39} to DECIMAL\(38,0\)/.test((error as Error).message))
-      throw error;
-    return write('VARCHAR');
+  // Of a bare column, DuckDB would keep only the sort key, which has no negative zero.
+  const order = sort ? ` ORDER BY ${found.map(({ name }) => `TRY(result.${quoteName(name)})`).join(', ')}` : '';
+  for (;;) {
+    const options = `FORMAT parquet, WRITE_BLOOM_FILTER ${blooms}${dictionaries ? '' : ', DICTIONARY_SIZE_LIMIT 0'}`;
+    const select = `FROM ${nested(query)} result SELECT ${found.map(print).join(', ')}${order}`;
+    const copy = `COPY (${select}) TO ${quoteText(path)} (${options})`;
+    try {
+      const result = await connection.run(prelude + copy, bindings?.values, bindings?.types);
+      return { path, columns, rowCount: result.rowsChanged };
+    } catch (error) {
+      const { message } = error as Error;
+      if (hugeAs !== 'VARCHAR' && TOO_WIDE.test(message)) hugeAs = 'VARCHAR';
+      else if (dictionaries && message.includes(SIGNED)) dictionaries = false;
+      else throw error;
+    }
   }
 }
 
@@ -53,15 +86,29 @@ export function scanFile(path: string): string {
   return `read_parquet(${quotePath(path)}, hive_partitioning = false)`;
 }
 
-/** A column of `scanFile`, in the header's type. */
+/** A column of `scanFile`, in the header's type. Whatever filters, joins or aggregates needs `readColumns`. */
 export function readColumn({ name, type }: Column): string {
-  return `CAST(${quoteName(name)} AS ${type})`;
+  return `CAST(${withGeometries(quoteName(name), type)} AS ${type})`;
+}
+
+/** Every writer describes these rightly, so a file that has no others need not be opened. */
+const PLAIN_TYPES: ReadonlySet<string> = new Set(['BOOLEAN', 'TINYINT', 'SMALLINT', 'INTEGER', 'BIGINT', 'DATE']);
+
+/**
+ * A select list over `scanFile(path)`, with the header's names and types. TRY changes no value, but DuckDB carries
+ * neither statistics nor bloom filters through it.
+ */
+export function readColumns(path: string, columns: readonly Column[]): string[] {
+  const trusted = columns.every(({ type }) => PLAIN_TYPES.has(type)) ? null : trustedColumns(path);
+  return columns.map(({ name, type }) => {
+    const value = !trusted || trusted.has(name) ? quoteName(name) : `TRY(${quoteName(name)})`;
+    return `CAST(${withGeometries(value, type)} AS ${type}) AS ${quoteName(name)}`;
+  });
 }
 
 /** A query that gives back what `writeTable` was given. */
 export function selectTable({ path, columns }: Pick<Table, 'path' | 'columns'>): string {
-  const items = columns.map((column) => `${readColumn(column)} AS ${quoteName(column.name)}`);
-  return `SELECT ${items.join(', ')} FROM ${scanFile(path)}`;
+  return `SELECT ${readColumns(path, columns).join(', ')} FROM ${scanFile(path)}`;
 }
 
 export async function describeFile(path: string, context: TaskContext): Promise<Table> {

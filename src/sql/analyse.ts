@@ -1,9 +1,9 @@
 import type { Analysis, Reference } from '../canvas/analysis.js';
 import { nameKey } from '../canvas/node.js';
-import { quoteText } from '../frames/quote.js';
+import { groupsRows, needsSorting } from './order.js';
 import type { Source } from './parse.js';
 import { getProjection, type Projection } from './projection.js';
-import { applyEdits, fold, getName } from './tokens.js';
+import { fold, keyword } from './tokens.js';
 import { Problem, type TreeNode } from './tree.js';
 import { findUsage, type Usage } from './usage.js';
 
@@ -13,8 +13,12 @@ export interface Statement {
   /** Each spelling that DuckDB would look up. It tells `É` from `é`, while the names of nodes do not. */
   readonly tables: readonly string[];
   readonly inputs: readonly string[];
-  /** A PIVOT finds its columns in the data. DuckDB allows no parameter then, so `text` reads inputs as variables. */
+  /** A PIVOT finds its columns in the data. DuckDB allows no parameter then. */
   readonly pivots: boolean;
+  readonly groups: boolean;
+  /** The result's rows have no order of their own, and are to be sorted. */
+  readonly sorts: boolean;
+  readonly collates: boolean;
   readonly projection: Projection | null;
 }
 
@@ -32,12 +36,15 @@ export function failedInspection(problem: string): Inspection {
 export function inspect(source: Source, tree: TreeNode): Inspection {
   const usage = findUsage(source, tree);
   return {
-    analysis: { references: listReferences(usage), volatile: usage.volatile, ordered: isOrdered(tree) },
+    analysis: { references: listReferences(usage), volatile: usage.volatile, ordered: true },
     statement: {
-      text: source.pivots ? withVariables(source) : source.body,
+      text: source.body,
       tables: spellings(usage.tables.map(({ name }) => name)),
       inputs: spellings([...usage.inputs]),
       pivots: source.pivots,
+      groups: groupsRows(tree),
+      sorts: needsSorting(tree),
+      collates: source.tokens.some((token) => keyword(token) === 'collate'),
       projection: usage.volatile ? null : getProjection(source, tree),
     },
   };
@@ -59,31 +66,6 @@ function listReferences({ tables, inputs }: Usage): Reference[] {
   return [...references.values()];
 }
 
-/** False where the outermost query groups, de-duplicates or joins with no ORDER BY. */
-function isOrdered(query: TreeNode): boolean {
-  const modifiers = query.modifiers?.map(({ type }) => type) ?? [];
-  if (modifiers.includes('ORDER_MODIFIER')) return true;
-  const from = query.from_table;
-  const groups =
-    query.group_expressions !== undefined ||
-    query.aggregate_handling === 'FORCE_AGGREGATES' ||
-    (from?.type === 'PIVOT' && from.aggregates !== undefined);
-  const deduplicates = modifiers.includes('DISTINCT_MODIFIER') || query.setop_all === false;
-  return !groups && !deduplicates && !joins(from);
-}
-
-/** A positional join keeps the order of its sides. */
-function joins(from: TreeNode | undefined): boolean {
-  return from?.type === 'JOIN' && (from.ref_type !== 'POSITIONAL' || joins(from.left) || joins(from.right));
-}
-
 function spellings(names: readonly string[]): string[] {
   return [...new Map(names.map((name) => [fold(name), name])).values()];
-}
-
-function withVariables({ body, tokens }: Source): string {
-  const edits = tokens
-    .filter(({ kind }) => kind === 'parameter')
-    .map((token) => ({ ...token, text: ` getvariable(${quoteText(getName(token) ?? '')})` }));
-  return applyEdits(body, edits);
 }

@@ -14,15 +14,12 @@ export function pointAt(message: string, code: string, at: number | undefined): 
 
 const countLines = (text: string): number => text.split(/\r\n|\r|\n/).length;
 
-/**
- * Makes DuckDB's message about the node's query alone. That stands in `outer` with one line after it, and `outer`
- * starts on the second line of the statement.
- */
-export function relocate(message: string, query: string, outer: string): string {
+/** Makes DuckDB's message about the node's query alone, which starts on the second line of its statement. */
+export function relocate(message: string, query: string): string {
   const match = /\n\nLINE (\d+): ([^\n]*)\n( *)\^\s*$/.exec(message);
   if (!match) return shorten(message);
   const [, wrapped = '', excerpt, indent = ''] = match;
-  const line = Number(wrapped) - (countLines(outer) - countLines(query));
+  const line = Number(wrapped) - 1;
   const cause = shorten(message.slice(0, match.index));
   if (line < 1 || line > countLines(query)) return cause;
   return `${cause}\n\nLINE ${line}: ${excerpt}\n${indent.slice(wrapped.length - String(line).length)}^`;

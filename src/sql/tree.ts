@@ -17,6 +17,7 @@ export interface TreeNode {
   readonly orders?: readonly { readonly expression: TreeNode }[];
   readonly group_expressions?: unknown;
   readonly aggregate_handling?: string;
+  readonly distinct_on_targets?: unknown;
   readonly setop_all?: boolean;
   readonly left?: TreeNode;
   readonly right?: TreeNode;
@@ -26,6 +27,7 @@ export interface TreeNode {
   readonly schema_name?: string;
   readonly table_name?: string;
   readonly column_name_alias?: readonly string[];
+  readonly join_type?: string;
   readonly ref_type?: string;
   readonly using_columns?: readonly string[];
   readonly source?: TreeNode;
@@ -46,6 +48,23 @@ export interface TreeNode {
   readonly schema?: string;
   readonly children?: readonly TreeNode[];
   readonly identifier?: string;
+  readonly subquery_type?: string;
+  readonly subquery?: { readonly node: TreeNode };
+}
+
+/** Every node in some part of a tree, outermost first. */
+export function* nodesOf(part: unknown): Generator<TreeNode> {
+  const queue = [part];
+  for (const next of queue) {
+    if (typeof next !== 'object' || next === null) continue;
+    if (!Array.isArray(next)) yield next;
+    for (const inner of Object.values(next)) queue.push(inner);
+  }
+}
+
+/** A list of what is allowed, so that a clause that a new DuckDB brings is not overlooked. */
+export function hasOnly(node: TreeNode, fields: readonly string[]): boolean {
+  return Object.keys(node).every((field) => fields.includes(field));
 }
 
 /** Why a query cannot run, and where in its code. */

@@ -3,7 +3,7 @@
 import { FORBIDDEN_FUNCTIONS, isVolatile, TABLE_FUNCTIONS, VOLATILE_WORDS } from './functions.js';
 import type { Source } from './parse.js';
 import { fold } from './tokens.js';
-import { Problem, type TreeNode } from './tree.js';
+import { hasOnly, Problem, type TreeNode } from './tree.js';
 
 /** One place where a FROM clause names a node. */
 export interface TableUse {
@@ -54,6 +54,7 @@ interface Scope {
 }
 
 const QUERY_TYPES: ReadonlySet<unknown> = new Set(['SELECT_NODE', 'SET_OPERATION_NODE', 'RECURSIVE_CTE_NODE']);
+const BARE_STAR = ['class', 'type', 'query_location', 'columns'];
 const ONLY_PARENTS = 'A SQL node reads only other nodes';
 
 function hasName(names: Names | null, name: string): boolean {
@@ -77,6 +78,9 @@ class Walk {
     ctes: new Set(),
     volatile: false,
   };
+
+  /** The stars of `EXISTS (SELECT * …)`, whose values nobody sees. */
+  private readonly idleStars = new Set<TreeNode>();
 
   constructor(private readonly source: Source) {}
 
@@ -186,6 +190,7 @@ class Walk {
     else if (node.class === 'POSITIONAL_REFERENCE') readAll(visibleItems(scope));
     else if (node.class === 'PARAMETER') this.parameter(node);
     else if (node.function_name) this.call(node, scope);
+    else if (node.subquery_type === 'EXISTS') for (const star of starsOf(node.subquery?.node)) this.idleStars.add(star);
   }
 
   /** `a.b` is the column `b` of the table `a` or the field `b` of the column `a`; `a` alone may be a whole row. */
@@ -206,12 +211,13 @@ class Walk {
 
   private star(node: TreeNode, scope: Scope): void {
     const items = visibleItems(scope);
+    const read = this.idleStars.has(node) ? () => {} : readAll;
     if (node.relation_name) {
       readColumn(items, node.relation_name);
-      readAll(this.qualify(scope, node.relation_name, node.query_location, 0));
+      read(this.qualify(scope, node.relation_name, node.query_location, 0));
       this.usage.taken.add(fold(node.relation_name));
     } else {
-      readAll(scope.items.length > 0 ? scope.items : items);
+      read(scope.items.length > 0 ? scope.items : items);
     }
     for (const { table } of [
       ...(node.qualified_exclude_list ?? []),
@@ -253,8 +259,15 @@ class Walk {
 /** ORDER BY ALL parses as a bare star, which there stands for the result's own columns. */
 function isOrderByAll({ orders }: TreeNode): boolean {
   const expression = orders?.length === 1 ? orders[0]?.expression : undefined;
-  const bare = ['class', 'type', 'query_location', 'columns'];
-  return expression?.class === 'STAR' && Object.keys(expression).every((key) => bare.includes(key));
+  return expression?.class === 'STAR' && hasOnly(expression, BARE_STAR);
+}
+
+/** The bare stars of a query, if its select list has no say in how many rows it gives. */
+function starsOf(query: TreeNode | undefined): TreeNode[] {
+  const clauses = ['type', 'cte_map', 'select_list', 'from_table', 'where_clause', 'aggregate_handling', 'modifiers'];
+  if (query?.aggregate_handling !== 'STANDARD_HANDLING' || !hasOnly(query, clauses)) return [];
+  if (query.modifiers?.some(({ type }) => type !== 'LIMIT_MODIFIER')) return [];
+  return query.select_list?.filter((it) => it.class === 'STAR' && hasOnly(it, [...BARE_STAR, 'relation_name'])) ?? [];
 }
 
 function visibleItems(scope: Scope): Item[] {

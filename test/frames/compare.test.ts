@@ -105,12 +105,14 @@ test.each([
   ['NaN', "('nan'::double), (1), (null)"],
   ['infinities', "('inf'::double), (1), ('-inf'::double)"],
   ['unsigned numbers', '(18446744073709551615::ubigint), (1)'],
-])('with %s, the same rows in another order are the same result', async (_what, values) => {
+])('with %s, the same rows in another order are another result, and equal as a set', async (_what, values) => {
   const p = await run(`select v, row_number() over () as place from (values ${values}) t(v)`);
   const code = (order) => `select v from (from p order by place ${order}) cross join (select 1)`;
   const [previous, reversed] = [await run(code('asc'), { p }), await run(code('desc'), { p })];
   expect(reversed.digest).not.toBe(previous.digest);
-  expect(await run(code('desc'), { p }, { previous })).toBe(previous);
+  expect(await run(code('desc'), { p }, { previous })).not.toBe(previous);
+  expect(reversed.extremes).toBe(previous.extremes);
+  expect(await frames.compare(previous, reversed, { columns: ['v'], ordered: false })).toBeNull();
 });
 
 describe('in frames of several row groups', async () => {

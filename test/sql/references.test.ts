@@ -51,6 +51,9 @@ describe('a query reads the columns that it names', () => {
     ['select s.x, u.y from s join u using (id)', { s: ['id', 's', 'u', 'x'], u: ['id', 's', 'u', 'y'] }],
     ['select s.*, u.y from s, u', { s: null, u: ['s', 'u', 'y'] }],
     ['select x from s union select y from u', { s: ['x'], u: ['y'] }],
+    ['select 1 where exists (select * from t where k = 1)', { t: ['k'] }],
+    ['select x from s where not exists (from t where k = x limit 1)', { s: ['k', 'x'], t: ['k', 'x'] }],
+    ['select exists (select t.*, 1 from t)', { t: ['t'] }],
     ['select price.round(), address.city, point.* from t', { t: ['address', 'point', 'price'] }],
   ])('%s', async (code, expected) => {
     expect(await reads(code)).toEqual(expected);
@@ -67,33 +70,16 @@ describe('a query reads the columns that it names', () => {
     'select to_json(r) from t r',
     'select (select r) from t r',
     'select #2 from t',
+    'select exists (select distinct * from t offset 1)',
+    'select exists (from t except from s)',
+    'select exists (from t group by all offset 1)',
+    'select exists (select * replace (x::int as x) from t)',
     'select y from t r(x, y)',
     'select column_name from (describe select x from t)',
     'select x from t using sample 5',
   ])('in doubt it reads them all: %s', async (code) => {
     expect((await reads(code)).t).toBeNull();
   });
-});
-
-test.each([
-  ['select x from t', true],
-  ['select sum(x) from t', true],
-  ['select x from t group by x', false],
-  ['select x, count(*) from t group by all limit 3', false],
-  ['select x from t group by x order by x', true],
-  ['select distinct x from t', false],
-  ['from s union from t', false],
-  ['from s except from t', false],
-  ['from s union all from t', true],
-  ['from s union from t order by 1', true],
-  ['from s, t', false],
-  ['from s positional join t', true],
-  ['from (select x from t group by x)', true],
-  ['pivot t on k using sum(v)', false],
-  ['pivot t on k using sum(v) order by 1', true],
-  ['unpivot t on x, y', true],
-])('order counts unless the outermost query leaves it open: %s', async (code, ordered) => {
-  expect(await analyse(code)).toMatchObject({ ordered });
 });
 
 test.each([

@@ -1,19 +1,18 @@
 // Proves small results different without opening the older one. Runs in child processes only.
 import { createHash } from 'node:crypto';
-import { DETAILS, ELEMENT, type Footer, type StoredColumn } from '../parquet/footer.js';
+import { DETAILS, ELEMENT, type Footer, PHYSICAL, STATISTICS, type StoredColumn } from '../parquet/footer.js';
 import { getBytes, getNumber, getStruct } from '../parquet/thrift.js';
 
-const [INT32, INT64, DOUBLE] = [1, 2, 5];
-const STATISTICS = { nulls: 3, most: 5, least: 6 } as const;
+const NUMERIC: readonly unknown[] = [PHYSICAL.int32, PHYSICAL.int64, PHYSICAL.double];
 
 function extremesOf({ elements: [element], chunks }: StoredColumn): unknown[] {
   const type = getNumber(element, ELEMENT.type);
   const details = chunks[0]?.[0]?.details;
   const statistics = details && getStruct(details, DETAILS.statistics);
-  if (!statistics || (type !== INT32 && type !== INT64 && type !== DOUBLE)) return [];
+  if (!statistics || !NUMERIC.includes(type)) return [];
   // Whether the least of 0.0 and -0.0 has a sign depends on which came first. As text, neither has.
   const print = (bytes: Buffer | undefined): string | undefined =>
-    type === DOUBLE && bytes?.length === 8 ? String(bytes.readDoubleLE()) : bytes?.toString('hex');
+    type === PHYSICAL.double && bytes?.length === 8 ? String(bytes.readDoubleLE()) : bytes?.toString('hex');
   const [least, most] = [getBytes(statistics, STATISTICS.least), getBytes(statistics, STATISTICS.most)];
   return [getNumber(statistics, STATISTICS.nulls), print(least), print(most)];
 }

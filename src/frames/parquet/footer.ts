@@ -4,7 +4,7 @@ import { decode, getBytes, getNumber, getStruct, listStructs, MalformedThrift, t
 
 // The ids of fields in Parquet's Thrift definition.
 export const FILE = { schema: 2, rowGroups: 4, keyValues: 5, createdBy: 6, columnOrders: 7 } as const;
-export const ELEMENT = { type: 1, name: 4, children: 5, fieldId: 9 } as const;
+export const ELEMENT = { type: 1, name: 4, children: 5, convertedType: 6, fieldId: 9 } as const;
 export const GROUP = { chunks: 1, plainBytes: 2, rows: 3, sorting: 4, start: 5, bytes: 6 } as const;
 export const CHUNK = { path: 1, start: 2, details: 3 } as const;
 export const DETAILS = {
@@ -16,9 +16,12 @@ export const DETAILS = {
   dataStart: 9,
   dictionaryStart: 11,
   statistics: 12,
+  encodingCounts: 13,
   bloomStart: 14,
   bloomBytes: 15,
 } as const;
+export const STATISTICS = { oldMost: 1, oldLeast: 2, nulls: 3, most: 5, least: 6 } as const;
+export const PHYSICAL = { boolean: 0, int32: 1, int64: 2, float: 4, double: 5, bytes: 6 } as const;
 
 export const MAGIC = Buffer.from('PAR1');
 /** A footer takes some fifty times its size in memory. */
@@ -75,6 +78,18 @@ export function* readBlocks(file: number, { start, length }: Range): Generator<B
  * footer's key-value pairs can change what a column means. Callers then leave the file to DuckDB.
  */
 export function getFooter(path: string, writer: 'DuckDB' | 'parquet-cpp-arrow' = 'DuckDB'): Footer | null {
+  return readFooter(
+    path,
+    (metadata) => !metadata.has(FILE.keyValues) && !!getBytes(metadata, FILE.createdBy)?.toString().startsWith(writer),
+  );
+}
+
+/** Whoever wrote it, so its ranges are not to be relied on. Null if it is very large or of an unusual form. */
+export function getAnyFooter(path: string): Footer | null {
+  return readFooter(path, () => true);
+}
+
+function readFooter(path: string, isWanted: (metadata: Struct) => boolean): Footer | null {
   const file = openSync(path, 'r');
   try {
     const end = fstatSync(file).size - 8;
@@ -83,8 +98,7 @@ export function getFooter(path: string, writer: 'DuckDB' | 'parquet-cpp-arrow' =
     const length = tail.readUInt32LE();
     if (!tail.subarray(4).equals(MAGIC) || length > Math.min(end, MOST_FOOTER_BYTES)) return null;
     const metadata = decode(readExactly(file, Buffer.allocUnsafe(length), end - length));
-    const isKnown = getBytes(metadata, FILE.createdBy)?.toString().startsWith(writer);
-    return isKnown && !metadata.has(FILE.keyValues) ? layOut(path, metadata, end - length) : null;
+    return isWanted(metadata) ? layOut(path, metadata, end - length) : null;
   } catch (error) {
     if (error instanceof MalformedThrift) return null;
     throw error;

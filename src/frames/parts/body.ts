@@ -3,7 +3,7 @@ import type { Column } from '../../canvas/result.js';
 import type { Body, Table } from '../frames.js';
 import { linkOrCopy } from '../link.js';
 import { quoteName } from '../quote.js';
-import { readColumn, scanFile } from '../tables.js';
+import { readColumns, scanFile } from '../tables.js';
 import { clip, type Mask, positionOf, readMask, type Span } from './mask.js';
 
 /** DuckDB's name for a row's number within a file. A column of that name hides it. */
@@ -57,7 +57,6 @@ export function selectStored(
   mask: Mask,
   { position, span = [0, Infinity] }: { position?: string | undefined; span?: Span | undefined } = {},
 ): string {
-  const items = columns.map((column) => `${readColumn(column)} AS ${quoteName(column.name)}`);
   // Only a frame of one file with no mask can have such a column.
   const hidden = hidesRowNumber(columns);
   const selects: string[] = [];
@@ -69,6 +68,7 @@ export function selectStored(
     start += rowCount;
     if (from >= to && parts.length > 1) continue;
 
+    const items = readColumns(path, columns);
     const list = position === undefined ? items : [...items, `${number} AS ${quoteName(position)}`];
     const select = `SELECT ${list.join(', ')} FROM ${scanFile(path)}`;
     const whole = from === 0 && to === rowCount;

@@ -29,7 +29,6 @@ export function sqlKind({ frames, settings }: Pick<KindServices, 'frames' | 'set
         return { name, value: parent.value };
       });
 
-      const { text, pivots } = statement;
       const large = settings.shortcuts && tables.some(({ rowCount }) => rowCount > settings.largeRows);
       // Columns are copied from one file to another, so the parent must be one.
       const projection = large && !tables.some(({ parts }) => parts) ? statement.projection : null;
@@ -39,8 +38,7 @@ export function sqlKind({ frames, settings }: Pick<KindServices, 'frames' | 'set
           frames.runTask<typeof runQuery>(
             'kinds/sql/run-task.js#runQuery',
             {
-              text,
-              pivots,
+              ...statement,
               projection,
               volatile: analysis.volatile,
               tables: tables.map((table, index) => ({ ...table, body: bodies[index] as Body })),

@@ -8,31 +8,30 @@ import { createHash, randomUUID } from 'node:crypto';
 import { readdirSync, renameSync, rmSync } from 'node:fs';
 import type { DuckDBConnection } from '@duckdb/node-api';
 import { LRUCache } from 'lru-cache';
-import type { InputValue } from '../../canvas/node.js';
 import type { Column } from '../../canvas/result.js';
 import { RunFailure, type Table } from '../../frames/frames.js';
 import { CONFINED_FOLDER, type TaskContext } from '../../frames/pool/task.js';
 import { quoteName } from '../../frames/quote.js';
 import { sealTable } from '../../frames/seal.js';
 import { isShortage } from '../../frames/shortage.js';
-import { type Bindings, describeQuery, nested, writeTable } from '../../frames/tables.js';
+import { describeQuery, nested, writeTable } from '../../frames/tables.js';
+import type { Statement } from '../../sql/analyse.js';
 import { relocate } from '../../sql/messages.js';
 import type { Projection } from '../../sql/projection.js';
 import type { Formulas } from '../kind.js';
+import { noteCollations } from './collations.js';
 import { getLineage } from './formulas.js';
-import { bindInput } from './inputs.js';
-import { type ParentFile, withParents } from './parents.js';
+import { bindInputs, type Input, withVariables } from './inputs.js';
+import { declareParents, type ParentFile } from './parents.js';
 import { type Earlier, goesRowByRow, writeReusing } from './reuse.js';
 
-export interface Query {
-  readonly text: string;
-  readonly pivots: boolean;
+export interface Query extends Pick<Statement, 'text' | 'pivots' | 'groups' | 'sorts' | 'collates'> {
   readonly volatile: boolean;
   /** Set when columns may be reused. */
   readonly projection: Projection | null;
   readonly earlier: Earlier | null;
   readonly tables: readonly ParentFile[];
-  readonly inputs: readonly { readonly name: string; readonly value: InputValue }[];
+  readonly inputs: readonly Input[];
   /** Where the result goes. */
   readonly path: string;
 }
@@ -40,8 +39,10 @@ export interface Query {
 interface Written {
   readonly table: Table;
   readonly formulas?: Formulas | undefined;
+  readonly notices?: readonly string[];
 }
 
+const FEW_ROWS = 4096;
 const RESULT = `${CONFINED_FOLDER}/result.parquet`;
 
 /**
@@ -58,58 +59,63 @@ export async function runQuery(query: Query, context: TaskContext): Promise<Writ
   const rows = query.tables.length > 0 ? query.tables.reduce((sum, { rowCount }) => sum + rowCount, 0) : undefined;
   const connection = await context.connect('confined', rows);
   try {
-    const text = await withParents(connection, query);
+    const prelude = await declareParents(query.tables);
     const write = query.pivots ? writePivot : writeQuery;
-    const { table, formulas } = await write(connection, { ...query, text }).catch((error: Error) => {
+    const { table, ...rest } = await write(connection, query, prelude).catch((error: Error) => {
       // A failed system call is the server's trouble, not the query's, and its message shows the server's paths.
       if (error instanceof RunFailure || isShortage(error) || 'syscall' in error) throw error;
       const message = error.message
         .replace(/^Failed to [\w ]+: (?=[\w ]+ Error: )/, '')
         .replace(/\s+Please try installing and loading the [\s\S]*/, ' A SQL node cannot load extensions.');
-      throw new RunFailure('EXECUTION', relocate(message, query.text, text), /^(IO|FATAL) Error/.test(message));
+      throw new RunFailure('EXECUTION', relocate(message, query.text), /^(IO|FATAL) Error/.test(message));
     });
     renameSync(RESULT, query.path);
     const moved = { ...table, path: query.path };
-    return { table: { ...moved, seal: await sealTable(moved) }, formulas };
+    return { table: { ...moved, seal: await sealTable(moved) }, ...rest };
   } finally {
     for (const name of readdirSync(CONFINED_FOLDER)) rmSync(`${CONFINED_FOLDER}/${name}`, { recursive: true });
   }
 }
 
-/** Undefined where there is no input, since preparing a statement binds it a second time. */
-function bind(inputs: Query['inputs']): Bindings | undefined {
-  if (inputs.length === 0) return undefined;
-  const bound = inputs.map(({ name, value }) => ({ name, ...bindInput(value) }));
-  return {
-    values: Object.fromEntries(bound.map(({ name, value }) => [name, value])),
-    types: Object.fromEntries(bound.map(({ name, type }) => [name, type])),
-  };
-}
-
-async function writeQuery(connection: DuckDBConnection, query: Query): Promise<Written> {
+async function writeQuery(connection: DuckDBConnection, query: Query, prelude: string): Promise<Written> {
   const { text, volatile, projection, earlier, tables, inputs } = query;
-  const bindings = bind(inputs);
+  const bindings = bindInputs(inputs);
   const basis = JSON.stringify([text, tables.map(({ name, columns }) => [name, columns]), inputs]);
   const key = createHash('sha256').update(basis).digest('base64');
-  const columns = headers.get(key) ?? (await describeQuery(connection, text, bindings));
+  const known = headers.get(key);
+  const writing = { bindings, dear: query.groups, sort: query.sorts };
+  if (known && !query.collates && tables.every(({ rowCount }) => rowCount <= FEW_ROWS)) {
+    // A second call would add much to so small a run. One that fails is made again below, for the error's place.
+    const table = await writeTable(connection, text, RESULT, { ...writing, described: known, prelude }).catch(
+      (error) => {
+        if (!/^(Conversion|Invalid Input|Out of Range|Binder) Error/.test(error.message)) throw error;
+      },
+    );
+    if (table) return { table };
+  }
+  if (prelude) await connection.run(prelude);
+  const columns = known ?? (await describeQuery(connection, text, bindings));
   if (!volatile) headers.set(key, columns);
-  const writeAll = (): Promise<Table> => writeTable(connection, text, RESULT, { bindings, described: columns });
+  const writeAll = (): Promise<Table> => writeTable(connection, text, RESULT, { ...writing, described: columns });
 
   const [parent] = tables;
-  const lineage = projection && parent && getLineage(projection, { parent, inputs, columns });
-  if (!lineage || !(await goesRowByRow(connection, text, bindings))) return { table: await writeAll() };
+  const lineage = projection && !query.collates && parent && getLineage(projection, { parent, inputs, columns });
+  if (!lineage || !(await goesRowByRow(connection, text, bindings))) {
+    const table = await writeAll();
+    return { table, notices: query.collates ? await noteCollations(connection, text, columns, bindings) : [] };
+  }
   const plan = { text, bindings, columns, lineage, parentPath: parent.body.parts[0]?.path as string, earlier };
   const table = (await writeReusing(connection, plan, RESULT)) ?? (await writeAll());
   return { table, formulas: lineage.map(({ formula }) => formula) };
 }
 
 /** The columns are known only once the query has run, so its result is held in a table first. */
-async function writePivot(connection: DuckDBConnection, { text, inputs }: Query): Promise<Written> {
-  for (const input of inputs) {
-    const { value, type } = bindInput(input.value);
-    await connection.run(`SET VARIABLE ${quoteName(input.name)} = $1`, [value], [type]);
-  }
+async function writePivot(connection: DuckDBConnection, query: Query, prelude: string): Promise<Written> {
+  const text = await withVariables(connection, query.text, query.inputs);
   const held = quoteName(randomUUID());
+  if (prelude) await connection.run(prelude);
   await connection.run(`CREATE TEMP TABLE ${held} AS FROM ${nested(text)}`);
-  return { table: await writeTable(connection, `FROM ${held}`, RESULT) };
+  const table = await writeTable(connection, `FROM ${held}`, RESULT, { sort: query.sorts });
+  const notices = query.collates ? await noteCollations(connection, `FROM ${held}`, table.columns, undefined) : [];
+  return { table, notices };
 }
