@@ -26,7 +26,6 @@ export interface Evidence {
   /** The sides that the options or some column leave no doubt about. */
   readonly proven: ReadonlySet<Side>;
   readonly likelyDecimal: Grid['likelyDecimal'];
-  readonly statedDecimal: FileOptions['decimal'];
 }
 
 const whole = (pattern: string): RegExp => new RegExp(`^(?:${pattern})$`, 'i');
@@ -82,7 +81,7 @@ export function provenSide(column: Column, survey: Survey): Side | undefined {
   const [side, ...others] = new Set(fitting(column, survey).map((tally) => tally.notation.side));
   const numeric = side === '.' || side === ',';
   // Numbers that the file stores as such say nothing about how its text is written.
-  return others.length === 0 && !(numeric && (column.hasNumbers || column.markedAsText)) ? side : undefined;
+  return others.length === 0 && !(numeric && column.hasNumbers) ? side : undefined;
 }
 
 export function chooseType(column: Column, survey: Survey, evidence: Evidence): Choice {
@@ -102,17 +101,6 @@ export function chooseType(column: Column, survey: Survey, evidence: Evidence): 
       column.wanted ? column.wanted === 'text' : survey.values > 0 || typeof column.holds === 'object',
       explainText(column, survey, setType),
     );
-
-  if (first.notation.type === 'number' && !column.wanted) {
-    const keep = (cause: string): Choice =>
-      asText(false, `${name} was kept as text, because ${cause}. Set ${setType('number')} to read it as numbers.`);
-    // A currency sign or a stated decimal mark explains why a spreadsheet took numbers for text.
-    const explained = first.notation.caveat || (evidence.statedDecimal && first.notation !== PLAIN_NUMBER);
-    if (column.markedAsText && !explained) {
-      return keep(`the workbook holds figures in it as text or as codes, as in ${excerpt(survey.example ?? '')}`);
-    }
-    if (survey.code && !column.hasNumbers) return keep(`${excerpt(survey.code)} could be a code or a power of ten`);
-  }
 
   const notices: string[] = [];
   let tally = first;
@@ -143,6 +131,15 @@ export function chooseType(column: Column, survey: Survey, evidence: Evidence): 
   }
 
   const { notation } = tally;
+  if (notation.type === 'number' && !column.wanted) {
+    const keep = (cause: string): Choice =>
+      asText(false, `${name} was kept as text, because ${cause}. Set ${setType('number')} to read it as numbers.`);
+    // A currency sign or another country's marks explain why a spreadsheet took numbers for text.
+    if (column.textMarks === 'labels' || (column.textMarks === 'all' && notation === PLAIN_NUMBER)) {
+      return keep(`the workbook holds figures in it as text or as codes, as in ${excerpt(survey.example ?? '')}`);
+    }
+    if (survey.code && !column.hasNumbers) return keep(`${excerpt(survey.code)} could be a code or a power of ten`);
+  }
   const type = notation.type === 'number' ? exactType(tally) : notation.type;
   // Digits too many for any type are an identifier.
   if (!type && tally.scale === 0 && tally.digits !== TOO_LONG && !column.wanted) return asText(true);

@@ -19,8 +19,8 @@ export interface GridColumn {
   readonly holds: 'cells' | 'strings' | { readonly jsonOf: string };
   /** Some values are fractions that the file stores as numbers, so a point is a decimal point. */
   readonly hasNumbers?: boolean;
-  /** A workbook holds its figures as text, so they may be codes or versions. */
-  readonly markedAsText?: boolean;
+  /** In a workbook: `all` its cells are held as text, or some are `labels` that a number would confuse with others. */
+  readonly textMarks?: 'all' | 'labels' | undefined;
 }
 
 export function checkWidth(columns: number): void {

@@ -1,7 +1,7 @@
 // Turns an uploaded file into a table. Runs in child processes only.
 import { stat } from 'node:fs/promises';
 import { join } from 'node:path';
-import type { Table } from '../../frames/frames.js';
+import { RunFailure, type Table } from '../../frames/frames.js';
 import type { TaskContext } from '../../frames/pool/task.js';
 import { type Archive, openArchive } from './archive.js';
 import { openCsv } from './csv.js';
@@ -36,7 +36,12 @@ export async function importFile(
 ): Promise<{ table: Table; notices: string[] }> {
   const notices = new Set<string>();
   const job: Job = { options, scratch, uploadBytes: (await stat(path)).size, notice: (text) => notices.add(text) };
-  const table = await readTable({ path, name }, job, context);
+  const table = await readTable({ path, name }, job, context).catch((error) => {
+    // In Shift JIS or GBK, a character's second byte can pass for a backslash or a separator.
+    const guess = [...notices].find((notice) => notice.includes('"encoding"'));
+    if (guess && error instanceof RunFailure) error.message += ` ${guess}`;
+    throw error;
+  });
   const shown = [...notices].slice(0, MAX_NOTICES);
   if (notices.size > shown.length) shown.push(`${notices.size - shown.length} more notices are not shown.`);
   return { table, notices: shown };

@@ -1,7 +1,7 @@
 import type { DuckDBConnection } from '@duckdb/node-api';
 import type { Table } from '../../frames/frames.js';
+import { fileBody, selectBody } from '../../frames/parts/body.js';
 import { quoteName } from '../../frames/quote.js';
-import { scanFile } from '../../frames/tables.js';
 import { excerpt, type Job } from './job.js';
 import { findFooter, findSubtotals, startsWithTotals, type Values } from './totals.js';
 
@@ -25,13 +25,14 @@ export async function noticeTotals(
     const value = numeric ? `${quoteName(name)}::DOUBLE` : `left(${quoteName(name)}::VARCHAR, 100)`;
     return { value, sum: numeric ? `coalesce(sum(${value}) FILTER (isfinite(${value})), 0)` : '0 * count(*)::DOUBLE' };
   });
-  const select = async (item: 'value' | 'sum', rest = ''): Promise<Values[]> => {
-    const query = `SELECT ${columns.map((column) => column[item]).join(', ')} FROM ${scanFile(table.path)} ${rest}`;
+  async function select(item: 'value' | 'sum', start: number, end: number): Promise<Values[]> {
+    const rows = selectBody(fileBody(table), { rows: [start, Math.min(end, table.rowCount)] });
+    const query = `SELECT ${columns.map((column) => column[item]).join(', ')} FROM (${rows})`;
     return (await connection.runAndReadAll(query)).getRows() as Values[];
-  };
-  const head = await select('value', `LIMIT ${EDGE_ROWS}`);
-  const tail = table.rowCount > EDGE_ROWS ? await select('value', `OFFSET ${table.rowCount - EDGE_ROWS}`) : head;
-  const sums = (await select('sum'))[0] as number[];
+  }
+  const head = await select('value', 0, EDGE_ROWS);
+  const tail = table.rowCount > EDGE_ROWS ? await select('value', table.rowCount - EDGE_ROWS, table.rowCount) : head;
+  const sums = (await select('sum', 0, table.rowCount))[0] as number[];
 
   const footer = footerRows === undefined ? findFooter(tail, sums) : undefined;
   if (footer !== undefined) {

@@ -1,5 +1,6 @@
 import { checkWidth, type Grid } from './grid.js';
 import { findTableStart, isFigure, isFilled, isNames, type Row } from './header.js';
+import { Holding } from './holding.js';
 import { excerpt, type Job, unreadable } from './job.js';
 import { joinHeader, type Merge } from './join-header.js';
 import { Spool } from './spool.js';
@@ -30,7 +31,7 @@ export class Tabulator {
   private bodyRows = 0;
   private secondRow: number | undefined;
   /** For each column of a sheet, how the body's cells are held. */
-  private readonly holdings: { typed?: boolean; fraction?: boolean; paddedText?: boolean }[] = [];
+  private readonly holdings: Holding[] = [];
 
   constructor(
     private readonly job: Job,
@@ -54,15 +55,11 @@ export class Tabulator {
       this.job.notice(`Empty rows in the only column were left out: ${this.skippedBetween}.`);
     }
     if (this.width === 0) throw unreadable('The option "firstRow" or "footerRows" leaves no rows.');
-    const columns = Array.from({ length: this.width }, (_, at) => {
-      const holding = this.holdings[at];
-      return {
-        name: this.header?.cells[at] ?? '',
-        holds: 'cells' as const,
-        hasNumbers: holding?.fraction === true,
-        markedAsText: holding !== undefined && (!holding.typed || holding.paddedText === true),
-      };
-    });
+    const columns = Array.from({ length: this.width }, (_, at) => ({
+      name: this.header?.cells[at] ?? '',
+      holds: 'cells' as const,
+      ...this.holdings[at]?.describe(),
+    }));
     return { from: this.spool.finish(this.width), columns, secondRow: this.secondRow };
   }
 
@@ -129,15 +126,8 @@ export class Tabulator {
   private noteHoldings(cells: Row['cells'], typed: readonly boolean[]): void {
     for (const [at, cell] of cells.entries()) {
       if (cell === undefined) continue;
-      this.holdings[at] ??= {};
-      const holding = this.holdings[at];
-      if (typed[at]) {
-        holding.typed = true;
-        holding.fraction ||= cell.includes('.');
-      } else {
-        // Beside the number 1.1, people type 1.10 as text to keep the two apart.
-        holding.paddedText ||= /^\d+\.\d*[1-9]0+$/.test(cell);
-      }
+      this.holdings[at] ??= new Holding();
+      this.holdings[at].add(cell, typed[at] === true);
     }
   }
 

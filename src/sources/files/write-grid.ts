@@ -58,7 +58,7 @@ export async function writeGrid(connection: DuckDBConnection, grid: Grid, path: 
 
   function choose(): Map<Source, Choice> {
     const proven = new Set(sources.flatMap((source) => provenSide(source, source.survey) ?? []));
-    const evidence = { proven, likelyDecimal: grid.likelyDecimal, statedDecimal: job.options.decimal };
+    const evidence = { proven, likelyDecimal: grid.likelyDecimal };
     return new Map(sources.map((source) => [source, chooseType(source, source.survey, evidence)]));
   }
 

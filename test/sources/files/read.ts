@@ -2,6 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { DuckDBInstance } from '@duckdb/node-api';
 import { readPage } from '../../../src/frames/page.js';
+import { fileBody } from '../../../src/frames/parts/body.js';
 import { importFile } from '../../../src/sources/files/import-file.js';
 import { parseOptions } from '../../../src/sources/files/options.js';
 import { createTestFolder } from '../../support/folder.js';
@@ -34,7 +35,7 @@ export async function read(content: string | Buffer, options = {}, name = 'uploa
   const connection = await duckdb.connect();
   try {
     await connection.run("SET TimeZone = 'UTC'");
-    const page = { path: table.path, header: table.columns, offset: 0, limit: table.rowCount };
+    const page = { body: fileBody(table), offset: 0, limit: table.rowCount };
     const rows = [];
     for await (const some of readPage(connection, page, table.columns)) rows.push(...some);
     return {

@@ -1,4 +1,5 @@
 import { gzipSync } from 'node:zlib';
+import iconv from 'iconv-lite';
 import { describe, expect, test } from 'vitest';
 import { read } from './read.js';
 import { workbook, zip } from './workbook.js';
@@ -19,6 +20,7 @@ describe('totals', () => {
     ['k,v\na,"$1,200.50"\nb,($200.25)\nc,$-\n', 'Net,"$1,000.25"'],
     ['k,v\na,120\nb,85\n', 'Net,205\nTax,41\nDue,246'],
     ['k,v\na,10\nb,20\n', 'Total,500'],
+    [`k,file_row_number\n${'x,7\n'.repeat(300)}`, 'Alle,2100'],
     ['v\n12.5\n7.25\n', '19.75'],
     [`k,v\n${`${'x'.repeat(100)},7\n`.repeat(3000)}`, 'Celkem,21000'],
   ])('are found whatever their label, and the advice leaves exactly the data (%#)', async (data, footer) => {
@@ -117,6 +119,12 @@ describe('a header', () => {
     expect(await read(content, { headerRow: 1 })).toMatchObject({ ...table, notices: [] });
     expect((await read(content, { firstRow: 2 })).rows).toHaveLength(3);
   });
+});
+
+test('a failure that a guessed encoding may have caused names the option', async () => {
+  const file = iconv.encode('[{"k": "表示"}]', 'shift_jis');
+  await expect(read(file)).rejects.toThrow(/not valid JSON.*"encoding"/);
+  expect((await read(file, { encoding: 'shift_jis' })).rows).toEqual([['表示']]);
 });
 
 describe('a compressed file', () => {

@@ -160,6 +160,18 @@ describe.each(['xlsx', 'xls', 'ods'])('in %s', (bookType) => {
     },
   );
 
+  test('text with a decimal comma is numbers, unless it tells 1,10 from 1,1', async () => {
+    const file = saved([
+      ['amount', 'section'],
+      ['1.234,50', '1,1'],
+      ['20,25', '1,10'],
+    ]);
+    expect((await read(file)).rows).toEqual([
+      [1234.5, '1,1'],
+      [20.25, '1,10'],
+    ]);
+  });
+
   const GROUPS = [
     ['Region', 'Sales', null, 'Costs'],
     [null, 'Q1', 'Q2', 'Q1', 'Q2'],
