@@ -1,4 +1,5 @@
 import type { Engine, Settlement } from '../engine.js';
+import { demand } from '../graph/refresh.js';
 import { loseFrame } from '../keeping/lost-frame.js';
 import type { Watches } from '../requests/watches.js';
 import type { Runtime } from '../runtime.js';
@@ -21,6 +22,10 @@ export function createViewers(runtime: Runtime, watches: Watches): Viewers {
     compute: elsewhere?.compute ?? computeHere(runtime),
     keeper: new Keeper(runtime),
     activate: watches.watch,
+    demand: (canvasId, nodeIds) =>
+      graphs.transact(canvasId, (pass) => {
+        for (const id of nodeIds) if (pass.graph.get(id)?.status === 'PENDING') demand(pass, pass.token, id);
+      }),
     async lose(canvasId, frameId) {
       await graphs.transact(canvasId, (pass, tx) => loseFrame(pass, tx, memo, frameId));
       await followers.lose(canvasId, frameId);

@@ -2,8 +2,9 @@ import { setMaxListeners } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Refusal } from '../../canvas/errors.js';
 import { LostFrame } from '../running/run-code.js';
-import { basisOf, type Fork, isOutdated, plan } from './fork.js';
+import { basisOf, type Fork, isOutdated } from './fork.js';
 import type { Reflection } from './mirror.js';
+import { plan } from './plan.js';
 import type { View } from './viewing.js';
 import { runWave, type Stage, type Wave } from './wave.js';
 
@@ -14,6 +15,12 @@ export interface Listener {
   wake(): void;
 }
 
+/** How new a state is: the version of the canvas from which it was taken, and the shared wave of its data. */
+export interface Age {
+  readonly version: number;
+  readonly wave: number;
+}
+
 /**
  * Keeps one view up to date, for all its readers. A wave finishes on the state that it began with, unless code that it
  * runs is edited, and the next takes all that came meanwhile.
@@ -21,19 +28,21 @@ export interface Listener {
 export class Follower {
   /** A new object only when some result differs. */
   latest: Wave | undefined;
-  /** The newest version of the canvas that `latest` answers for. */
-  version = -1;
+  /** Of the newest state that `latest` answers for. */
+  age: Age = { version: -1, wave: 0 };
   /** Set at the end. With no error, nothing went wrong. */
   ended: { readonly error?: unknown } | undefined;
   readonly listeners = new Set<Listener>();
-  /** Those that also wait for `version`. */
+  /** Those that also wait for `age`. */
   readonly newcomers = new Set<Listener>();
 
   private readonly life = new AbortController();
   private last: Wave | undefined;
   /** Of the last wave. Unset when it must be done again. */
   private basis: string | undefined;
+  private floor: number;
   private lost = false;
+  private demanding = false;
   private running: { readonly fork: Fork; readonly stop: AbortController } | undefined;
   private activation: 'none' | 'asked' | 'done' = 'none';
 
@@ -42,6 +51,7 @@ export class Follower {
     readonly view: View,
     private reflection: Reflection,
   ) {
+    this.floor = reflection.graph.clock;
     setMaxListeners(0, this.life.signal);
   }
 
@@ -69,7 +79,7 @@ export class Follower {
     this.reflection = reflection;
     const { executed = [], cells = [] } = this.last?.computed ?? {};
     if (cells.some(({ id, error, trace }) => error && !trace && executed.includes(id))) this.basis = undefined;
-    if (reflection.version > this.version || !this.basis) this.look();
+    if (reflection.version > this.age.version || !this.basis) this.look();
   }
 
   /** `reflection` is from after the loss was recorded. */
@@ -102,13 +112,32 @@ export class Follower {
       if (isOutdated(running.fork, reflection.graph)) running.stop.abort();
       return;
     }
-    const { fork, duplicates, neglected } = plan(reflection, this.view, this.lost ? undefined : last?.cells);
-    if (duplicates || (neglected && this.activation === 'asked')) return;
-    const basis = basisOf(fork);
+    const { view, floor: before } = this;
+    const { fork, wave, floor, neglected, unfed } = plan(reflection, view, before, this.lost ? undefined : last?.cells);
+    const { version, mode, graph } = reflection;
     // In MANUAL mode an edit runs nothing, for viewers too. They keep their state until someone refreshes.
-    const held = neglected && reflection.mode === 'MANUAL' && fork.nodeIds.length === last?.settlement.results.size;
-    if (this.basis && (basis === this.basis || held)) this.confirm(reflection.version);
-    else void this.run(fork, basis, reflection.version);
+    const held = neglected && mode === 'MANUAL' && this.newcomers.size === 0;
+    if (held && this.basis && view.nodeIds.every((id) => !graph.get(id) === !last?.settlement.results.has(id))) return;
+    if (neglected && this.activation === 'asked') return;
+    if (unfed.length > 0 && !this.demanding) void this.demand(unfed);
+    if (!fork || (!last && wave <= before)) return;
+    const basis = basisOf(fork);
+    this.floor = floor;
+    if (basis === this.basis) this.confirm({ version, wave });
+    else void this.run(fork, basis, { version, wave });
+  }
+
+  private async demand(nodeIds: readonly string[]): Promise<void> {
+    const { stage, view } = this;
+    this.demanding = true;
+    try {
+      await stage.demand(view.canvasId, nodeIds);
+      this.reflection = await stage.mirror.read(view.canvasId);
+    } catch (error) {
+      await this.recover(error);
+    }
+    this.demanding = false;
+    this.look();
   }
 
   private async activate(): Promise<void> {
@@ -121,14 +150,14 @@ export class Follower {
     this.look();
   }
 
-  private async run(fork: Fork, basis: string, version: number): Promise<void> {
+  private async run(fork: Fork, basis: string, age: Age): Promise<void> {
     const { stage } = this;
     const stop = new AbortController();
     this.running = { fork, stop };
     try {
       const wave = await runWave(stage, fork, stop.signal, this.last);
       if (stop.signal.aborted) wave.loan.release();
-      else this.publish(wave, basis, version);
+      else this.publish(wave, basis, age);
     } catch (error) {
       if (!stop.signal.aborted) await this.recover(error);
     }
@@ -151,7 +180,7 @@ export class Follower {
     }
   }
 
-  private publish(wave: Wave, basis: string, version: number): void {
+  private publish(wave: Wave, basis: string, age: Age): void {
     this.stage.keeper.offer(this.view.canvasId, wave.computed, wave.loan, false);
     this.last?.loan.release();
     this.last = wave;
@@ -164,13 +193,13 @@ export class Follower {
       wave.loan.retain();
       this.latest?.loan.release();
       this.latest = wave;
-      this.version = version;
+      this.age = age;
       for (const listener of this.listeners) listener.wake();
-    } else this.confirm(version);
+    } else this.confirm(age);
   }
 
-  private confirm(version: number): void {
-    this.version = version;
+  private confirm(age: Age): void {
+    this.age = age;
     for (const listener of this.newcomers) listener.wake();
   }
 }

@@ -1,5 +1,5 @@
 import type { Settlement, Viewing } from '../engine.js';
-import { Follower, type Listener } from './follower.js';
+import { type Age, Follower, type Listener } from './follower.js';
 import type { Reflection } from './mirror.js';
 import { mustReadViewing, type View } from './viewing.js';
 import type { Stage, Wave } from './wave.js';
@@ -16,7 +16,7 @@ class Reader implements AsyncIterableIterator<Settlement>, Listener {
   private reject: ((error: unknown) => void) | undefined;
   private left = false;
   /** The first wave must be at least this new. */
-  private readonly since: number;
+  private readonly since: Age;
 
   constructor(
     private readonly followers: Followers,
@@ -24,7 +24,7 @@ class Reader implements AsyncIterableIterator<Settlement>, Listener {
     private readonly reflection: Reflection,
     private readonly signal: AbortSignal,
   ) {
-    this.since = reflection.version;
+    this.since = { version: reflection.version, wave: reflection.graph.clock + 1 };
   }
 
   [Symbol.asyncIterator](): this {
@@ -66,7 +66,7 @@ class Reader implements AsyncIterableIterator<Settlement>, Listener {
     if (ended) {
       if (ended.error) this.reject?.(ended.error);
       this.handleEvent();
-    } else if (latest && latest.settlement !== this.seen && (this.seen || follower.version >= this.since)) {
+    } else if (latest && latest.settlement !== this.seen && (this.seen || this.isNewEnough(follower.age))) {
       if (!this.seen) follower.newcomers.delete(this);
       latest.loan.retain();
       this.held = latest;
@@ -74,6 +74,10 @@ class Reader implements AsyncIterableIterator<Settlement>, Listener {
       this.resolve = this.reject = undefined;
       resolve({ done: false, value: latest.settlement });
     }
+  }
+
+  private isNewEnough({ version, wave }: Age): boolean {
+    return version >= this.since.version && wave >= this.since.wave;
   }
 
   private letGo(): void {

@@ -1,27 +1,38 @@
 import { setMaxListeners } from 'node:events';
 import type { Settlement, Viewing } from '../engine.js';
 import { LostFrame } from '../running/run-code.js';
-import { type Fork, plan } from './fork.js';
+import type { Fork } from './fork.js';
 import type { Reflection } from './mirror.js';
+import { planAll } from './plan.js';
 import { mustReadViewing } from './viewing.js';
 import { runWave, type Stage } from './wave.js';
 
 /** Waits for what the shared canvas is computing for the views. */
 async function untilForked(
-  { mirror }: Stage,
+  { mirror, demand }: Stage,
   canvasId: string,
   viewings: readonly Viewing[],
   signal: AbortSignal,
 ): Promise<Fork[]> {
-  function tryFork(reflection: Reflection): Fork[] | null {
-    const plans = viewings.map((viewing) => plan(reflection, mustReadViewing(reflection.graph, canvasId, viewing)));
-    return plans.some(({ duplicates }) => duplicates) ? null : plans.map(({ fork }) => fork);
-  }
   const first = await mirror.read(canvasId);
-  const forks = tryFork(first);
+  const { clock } = first.graph;
+  let { version } = first;
+
+  async function tryFork(reflection: Reflection): Promise<Fork[] | null> {
+    const views = viewings.map((viewing) => mustReadViewing(reflection.graph, canvasId, viewing));
+    const plans = planAll(reflection, views, clock);
+    const forks = plans.flatMap(({ fork, wave }) => (fork && wave > clock ? fork : []));
+    if (forks.length === plans.length) return forks;
+    version = reflection.version;
+    const unfed = plans.flatMap((planned) => planned.unfed);
+    if (unfed.length > 0) await demand(canvasId, unfed);
+    return null;
+  }
+
+  const forks = await tryFork(first);
   if (forks) return forks;
-  for await (const reflection of mirror.changes(canvasId, first.version, signal)) {
-    const forks = tryFork(reflection);
+  for await (const reflection of mirror.changes(canvasId, version, signal)) {
+    const forks = await tryFork(reflection);
     if (forks) return forks;
   }
   signal.throwIfAborted();

@@ -16,6 +16,8 @@ export interface Stage {
   readonly keeper: Keeper;
   /** Keeps the node active until the signal aborts. */
   activate(canvasId: string, nodeId: string, signal: AbortSignal): Promise<void>;
+  /** Has the shared canvas bring these cells up to date. */
+  demand(canvasId: string, nodeIds: readonly string[]): Promise<void>;
   /** Has whatever held a dataframe computed again, since its file has gone. */
   lose(canvasId: string, frameId: string): Promise<void>;
 }
