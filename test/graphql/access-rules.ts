@@ -134,6 +134,7 @@ export const OPERATIONS = [
   { field: 'Subscription.changes', who: VIEWERS, args: onCanvas(() => ({ clientGroupID: fresh() })) },
   { field: 'Subscription.presence', who: VIEWERS, args: onCanvas(() => ({ sessionId: fresh() })) },
   { field: 'Subscription.watchNode', who: VIEWERS, args: onCanvas(() => ({ nodeId: 'totals' })) },
+  { field: 'Subscription.watchRows', who: VIEWERS, args: onCanvas(() => ({ nodeId: 'totals', inputs: { least: 6 } })) },
   { field: 'Subscription.watchResults', who: VIEWERS, args: onCanvas(() => ({ nodeIds: ['totals'] })) },
   { field: 'Subscription.watchRefresh', who: VIEWERS, args: onCanvas((w) => ({ id: w.refreshId })) },
 ];
@@ -172,6 +173,8 @@ export const OPEN_FIELDS = {
   Revision: 'id nodeId userId action fields document at',
   RevisionConnection: 'edges pageInfo',
   RevisionEdge: 'cursor node',
+  RowChanges: 'columns rowCount error splices',
+  Splice: 'at remove insert',
   Schedule: 'cron timeZone nextAt',
   User: 'userId admin',
   ValueCount: 'value count',

@@ -39,6 +39,8 @@ export class Keeper {
   /** `asked` tells a single call, which may well be made again, from one wave among a subscription's many. */
   offer(canvasId: string, computed: Computed, loan: Loan, asked: boolean): void {
     if (computed.executed.length === 0 || computed.unstored.length === 0 || this.pending >= MOST_PENDING) return;
+    // What the memo has no room for would only wait in the store to be collected.
+    if (loan.bytes >= this.runtime.settings.memoBudgetMb * 2 ** 20) return;
     if (!computed.costly && !(asked && this.allows(canvasId))) return;
     this.pending++;
     loan.retain();
