@@ -2,6 +2,7 @@ import { Command, Option } from 'commander';
 import { stopRequested, wholeNumber } from '../src/server/commands/shared.js';
 import { bigCanvas } from './cases/big-canvas.js';
 import { coldRun } from './cases/cold-run.js';
+import { drag } from './cases/drag.js';
 import { editSession } from './cases/edit-session.js';
 import { editToPeer } from './cases/edit-to-peer.js';
 import { fanOut } from './cases/fan-out.js';
@@ -26,6 +27,7 @@ const CASES: Cases = {
   hop,
   'edit-session': editSession,
   'python-hop': pythonHop,
+  drag,
 };
 
 const SCALE_CASES: Cases = {

@@ -12,7 +12,7 @@ export class LiveCanvas {
   private confirmed = 0;
   private waiting: { resolve(): void; reject(error: Error): void } | undefined;
 
-  private constructor(private readonly seat: Seat) {
+  private constructor(readonly seat: Seat) {
     this.client = new SyncClient(seat);
   }
 
