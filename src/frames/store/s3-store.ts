@@ -1,13 +1,11 @@
-import { createReadStream, createWriteStream } from 'node:fs';
-import type { Readable } from 'node:stream';
-import { pipeline } from 'node:stream/promises';
+import { createReadStream } from 'node:fs';
 import {
   DeleteObjectCommand,
-  GetObjectCommand,
   HeadObjectCommand,
   ListObjectsV2Command,
   paginateListObjectsV2,
   S3Client,
+  S3ServiceException,
 } from '@aws-sdk/client-s3';
 import { Upload } from '@aws-sdk/lib-storage';
 import { SetupError } from '../../db/setup-error.js';
@@ -15,6 +13,7 @@ import { MissingFile, type Store } from '../frames.js';
 import { needingDisk } from '../shortage.js';
 import { FileCache } from './file-cache.js';
 import { isKey, mustBeKey } from './keys.js';
+import { download } from './s3-download.js';
 
 /** S3 takes 10,000 parts, so this allows files of 160 GB. */
 const PART_BYTES = 16 * 2 ** 20;
@@ -41,10 +40,9 @@ export async function openS3Store(url: string, cacheFolder: string, cacheBytes: 
   }
 
   async function fetchTo(key: string, path: string, signal: AbortSignal): Promise<void> {
-    const { Body } = await client.send(new GetObjectCommand(locate(key)), { abortSignal: signal }).catch((error) => {
-      throw error.name === 'NoSuchKey' ? new MissingFile(key) : error;
+    await needingDisk(() => download(client, locate(key), path, signal)).catch((error) => {
+      throw isAbsent(error) ? new MissingFile(key) : error;
     });
-    await needingDisk(() => pipeline(Body as Readable, createWriteStream(path), { signal }));
   }
 
   return {
@@ -77,14 +75,16 @@ export async function openS3Store(url: string, cacheFolder: string, cacheBytes: 
         await client.send(new HeadObjectCommand(locate(key)));
         return true;
       } catch (error) {
-        if ((error as Error).name !== 'NotFound') throw error;
+        if (!isAbsent(error)) throw error;
         await cache.forget(key);
         return false;
       }
     },
 
     async delete(key) {
-      await client.send(new DeleteObjectCommand(locate(key)));
+      await client.send(new DeleteObjectCommand(locate(key))).catch((error) => {
+        if (!isAbsent(error)) throw error;
+      });
       await cache.forget(key);
     },
 
@@ -101,15 +101,25 @@ export async function openS3Store(url: string, cacheFolder: string, cacheBytes: 
   };
 }
 
+/** Servers differ in the name that they give to a 404. */
+function isAbsent(error: unknown): boolean {
+  return error instanceof S3ServiceException && error.$metadata.httpStatusCode === 404 && error.name !== 'NoSuchBucket';
+}
+
 function createClient(): S3Client {
   // The SDK's notice about its future versions would break the log's one JSON object a line.
   process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= 'true';
   const { AWS_REGION, AWS_DEFAULT_REGION, AWS_ENDPOINT_URL, AWS_ENDPOINT_URL_S3 } = process.env;
+  const isAmazon = !(AWS_ENDPOINT_URL_S3 || AWS_ENDPOINT_URL);
   return new S3Client({
     region: AWS_REGION || AWS_DEFAULT_REGION || 'us-east-1',
     followRegionRedirects: true,
     // Other servers that speak S3 seldom have a host name for each bucket.
-    forcePathStyle: Boolean(AWS_ENDPOINT_URL_S3 || AWS_ENDPOINT_URL),
+    forcePathStyle: !isAmazon,
+    // Many of them refuse the CRC32 that the SDK adds. A request's signature covers its bytes anyway.
+    ...(!isAmazon && !process.env.AWS_REQUEST_CHECKSUM_CALCULATION && { requestChecksumCalculation: 'WHEN_REQUIRED' }),
+    // The SDK's check of a body hides a connection that breaks, and cannot cover a download that is taken up again.
+    responseChecksumValidation: 'WHEN_REQUIRED',
     requestHandler: { connectionTimeout: 10_000, socketTimeout: 60_000 },
   });
 }
