@@ -17,6 +17,8 @@ export interface Tokens {
 }
 
 export const DEFAULT_TOKEN_SECONDS = 30 * 24 * 3600;
+/** How far an issuer's clock may be ahead of ours. */
+const SKEW_SECONDS = 60;
 const PUBLIC_KEY_ALGORITHMS = ['RS', 'PS', 'ES']
   .flatMap((family) => [256, 384, 512].map((bits) => family + bits))
   .concat('EdDSA', 'Ed25519');
@@ -26,6 +28,8 @@ const USER_ID = /^[^\p{Cc}\p{Cs}]{1,255}$/u;
 const USER_ID_RULE = 'must be 1 to 255 characters, none of them a control character';
 
 export const unauthenticated = (message: string): Refusal => new Refusal('UNAUTHENTICATED', message);
+
+const expired = (): Refusal => unauthenticated('The token has expired.');
 
 /** Faults of the key server are not the caller's, and must not make clients throw their tokens away. */
 function blamesToken(error: unknown): error is errors.JOSEError {
@@ -49,17 +53,20 @@ export function createTokens({ jwtSecret, jwksUrl, jwtIssuer: issuer, jwtAudienc
 
   async function readClaims(token: string): Promise<JWTPayload> {
     const algorithm = algorithmOf(token);
-    if (secret && algorithm === 'HS256') return (await jwtVerify(token, secret, { issuer, audience })).payload;
-    if (keys) return (await jwtVerify(token, keys, { issuer, audience, algorithms: PUBLIC_KEY_ALGORITHMS })).payload;
+    const checks = { issuer, audience, clockTolerance: SKEW_SECONDS };
+    if (secret && algorithm === 'HS256') return (await jwtVerify(token, secret, checks)).payload;
+    if (keys) return (await jwtVerify(token, keys, { ...checks, algorithms: PUBLIC_KEY_ALGORITHMS })).payload;
     throw unauthenticated('The token must be signed with HS256.');
   }
 
   return {
     async verify(token) {
       const { sub, admin, exp } = await readClaims(token).catch((error) => {
-        if (error instanceof errors.JWTExpired) throw unauthenticated('The token has expired.');
+        if (error instanceof errors.JWTExpired) throw expired();
         throw blamesToken(error) ? unauthenticated(`The token is not valid: ${error.message}.`) : error;
       });
+      // The tolerance is for a token's start alone: subscriptions end at `exp` itself.
+      if (exp !== undefined && exp * 1000 <= Date.now()) throw expired();
       if (typeof sub !== 'string' || !USER_ID.test(sub)) throw unauthenticated(`The token's "sub" ${USER_ID_RULE}.`);
       return { userId: sub, admin: admin === true, expiresAt: exp === undefined ? null : exp * 1000, key: null };
     },

@@ -45,6 +45,14 @@ describe('with a shared secret', () => {
     expect((await pull(user, 'any')).status).toBe(401);
   });
 
+  test("an issuer's clock may be a little ahead, but an expiry is exact", async () => {
+    const now = Math.floor(Date.now() / 1000);
+    const me = async (claims) => server.withToken(await hs256({ sub: 'ann', ...claims }, secret)).gql(ME);
+    expect(await me({ nbf: now + 30, iat: now + 30 })).toMatchObject({ me: { userId: 'ann' } });
+    await expect(me({ nbf: now + 600 })).rejects.toThrow('nbf');
+    await expect(me({ exp: now - 1 })).rejects.toThrow('expired');
+  });
+
   test('__typename and introspection need no token', async () => {
     const data = await server.withToken().gql('{ __typename __schema { queryType { name } } }');
     expect(data).toEqual({ __typename: 'Query', __schema: { queryType: { name: 'Query' } } });
