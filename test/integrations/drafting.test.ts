@@ -3,6 +3,7 @@ import { createServer, type ServerResponse } from 'node:http';
 import { json } from 'node:stream/consumers';
 import fc from 'fast-check';
 import { afterAll, beforeAll, beforeEach, expect, test, vi } from 'vitest';
+import { dropThoughts } from '../../src/integrations/drafting/drop-thoughts.js';
 import { unfence } from '../../src/integrations/drafting/unfence.js';
 import { TestCanvas } from '../support/canvas.js';
 import { startTestServer } from '../support/server.js';
@@ -119,11 +120,46 @@ test.each([
   ['stops half-way', (response) => response.end(event('select')), 'before it had finished'],
   ['reports an error', (response) => response.end(`data: {"error": "${KEY}"}\n\ndata: [DONE]\n\n`), 'before it had'],
   ['runs out of tokens', (response) => response.end(event('select', 'length')), 'cut off'],
-])('an endpoint that %s gives an error without the key', async (_, handler, message) => {
+  ['is over its quota', (response) => response.writeHead(429, { 'retry-after': '20' }).end(KEY), 'again in 20 s'],
+  ['filters the answer', (response) => response.end(event('select') + event('', 'content_filter')), 'content filter'],
+  ['ends for a reason of its own', (response) => response.end(event('select', KEY)), 'before it had finished'],
+  ['only thinks', (response) => response.end(event('<think>Hm', 'stop')), 'gave no code'],
+  ['thinks with no opening tag', (response) => response.end(event('Hm.') + event('\n</think>1', 'stop')), 'thoughts'],
+])('an endpoint that %s gives an error and a log line, without the key', async (_, handler, message) => {
+  const warn = vi.spyOn(server.services.log, 'warn').mockClear();
   respond = handler;
   const error = await join(draft()).catch((thrown) => thrown);
   expect(error).toMatchObject({ code: 'MODEL_UNAVAILABLE', message: expect.stringContaining(message) });
-  expect(JSON.stringify(error.errors)).not.toContain(KEY);
+  expect(warn).toHaveBeenCalledWith({ reason: expect.any(String) }, "the model's endpoint failed");
+  expect(JSON.stringify([error.errors, warn.mock.calls])).not.toContain(KEY);
+});
+
+test.each([
+  ['thoughts', event('<think>```\nno\n```</think>\n\n```sql\nselect 1\n```', 'stop')],
+  [
+    'a list of parts',
+    event(
+      [
+        { type: 'thinking', text: 'no' },
+        { type: 'text', text: 'select 1' },
+      ],
+      'stop',
+    ),
+  ],
+  ['no stream', JSON.stringify({ choices: [{ message: { content: 'select 1' }, finish_reason: 'stop' }] })],
+])('an answer with %s gives clean code', async (_, body) => {
+  const type = body.startsWith('{') ? 'application/json' : 'text/event-stream';
+  respond = (response) => response.writeHead(200, { 'content-type': type }).end(body);
+  expect(await join(draft())).toBe('select 1');
+});
+
+test.each([
+  ['\n<think>a < b</think>\n\nselect 1', 'select 1'],
+  ['<Thinking></Thinking><think>b</think>x', 'x'],
+  ["select '<think>a</think>'", "select '<think>a</think>'"],
+  ['<th>a</th>', '<th>a</th>'],
+])('%j is %j without its thoughts, also when it comes letter by letter', async (answer, code) => {
+  for (const pieces of [[answer], [...answer]]) expect(await join(dropThoughts(pieces, Error), String)).toBe(code);
 });
 
 test('a request that is refused never reaches the model', async () => {
