@@ -3,6 +3,7 @@ import { PrismaPg } from '@prisma/adapter-pg';
 import pg from 'pg';
 import type { Logger } from 'pino';
 import { PrismaClient } from './generated/client.js';
+import { openPool } from './pool.js';
 
 /** Runs raw SQL, in a transaction or not. A `bigint` column arrives as a number. */
 export interface Sql {
@@ -18,6 +19,8 @@ export interface Database extends Sql {
   readonly prisma: PrismaClient;
   /** Reaches PostgreSQL itself, past any pooler, as LISTEN must. */
   readonly directUrl: string;
+  /** False when `directUrl` is a transaction pooler after all, for want of another way in. */
+  readonly canListen: boolean;
   /** `begin` is the statement that opens the transaction. */
   transaction<T>(work: (tx: Transaction) => Promise<T>, begin?: string): Promise<T>;
   close(): Promise<void>;
@@ -27,6 +30,10 @@ export interface DatabaseOptions {
   url: string;
   /** Given when `url` is a pooler. */
   listenUrl?: string | undefined;
+  /** Whether `url`, and `listenUrl` or else `url`, were found to be transaction poolers. */
+  pooled?: { url: boolean; direct: boolean };
+  /** Where Millpond's tables are, and whether a new session finds them there by itself. */
+  schema?: { name: string; isDefault: boolean };
   poolSize: number;
   log: Logger;
 }
@@ -43,16 +50,20 @@ function gatherWrites(client: pg.PoolClient): void {
   process.nextTick(() => stream.uncork());
 }
 
-export function openDatabase({ url, listenUrl, poolSize, log }: DatabaseOptions): Database {
-  // Pipelining lets a transaction's writes and its COMMIT share one round trip, which shortens every lock.
-  const pool = new pg.Pool({ connectionString: url, max: poolSize, pipeline: true, connectionTimeoutMillis: 30_000 });
-  pool.on('error', (err) => log.warn({ err }, 'an idle database connection failed'));
-  // The failure also reaches whoever is using the connection; without a listener it would end the process.
-  pool.on('connect', (client) => client.on('error', () => {}));
-  const prisma = new PrismaClient({ adapter: new PrismaPg(pool) });
+/** Prisma's adapter writes and reads times as if the session were in UTC. PgBouncer carries both settings along. */
+const PLAIN_TIMES = "SET TimeZone = 'UTC'; SET DateStyle = ISO";
 
-  // A pooler hands each transaction to another session, where a prepared statement would be unknown.
-  const prepare = listenUrl === undefined;
+export function openDatabase(options: DatabaseOptions): Database {
+  const { url, listenUrl, poolSize, log, schema = { name: 'public', isDefault: true } } = options;
+  // A pooler hands each transaction to another session, which knows no prepared statement and no search_path of ours.
+  const pooled = listenUrl !== undefined || options.pooled?.url === true;
+  const prepare = !pooled;
+  const searchPath = schema.isDefault ? '' : `search_path = ${pg.escapeIdentifier(schema.name)}`;
+  const localPath = pooled && searchPath ? `SET LOCAL ${searchPath}` : '';
+  const setUp = !pooled && searchPath ? `${PLAIN_TIMES}; SET ${searchPath}` : PLAIN_TIMES;
+  const pool = openPool({ url, size: poolSize, log, pooled, connectMs: 30_000, setUp });
+  const prisma = new PrismaClient({ adapter: new PrismaPg(pool, { schema: schema.name }) });
+
   const names = new Map<string, string>();
   function statementName(text: string): string {
     let name = names.get(text);
@@ -80,6 +91,7 @@ export function openDatabase({ url, listenUrl, poolSize, log }: DatabaseOptions)
     };
     try {
       write(begin);
+      if (localPath) write(localPath);
       const result = await work({ query: (text, values) => run(client, text, values), write });
       // PostgreSQL answers the COMMIT of a failed transaction with ROLLBACK, not with an error.
       if ((await client.query('COMMIT')).command !== 'COMMIT') throw new Error('The transaction was rolled back.');
@@ -97,7 +109,8 @@ export function openDatabase({ url, listenUrl, poolSize, log }: DatabaseOptions)
   return {
     prisma,
     directUrl: listenUrl ?? url,
-    query: (text, values) => run(pool, text, values),
+    canListen: !options.pooled?.direct,
+    query: (text, values) => (localPath ? transaction((tx) => tx.query(text, values)) : run(pool, text, values)),
     transaction,
     async close() {
       await prisma.$disconnect();

@@ -3,6 +3,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { runMigrations, Logger as WorkerLogger } from 'graphile-worker';
 import pg from 'pg';
 import type { Logger } from 'pino';
+import { OUR_MIGRATION, settleSchema } from './schema.js';
 import { SetupError } from './setup-error.js';
 
 const FOLDER = new URL('../../prisma/migrations/', import.meta.url);
@@ -26,17 +27,19 @@ const HISTORY = `
 const newer = (name: string): SetupError =>
   new SetupError(`The database is newer than this Millpond: it has the migration ${name}. Upgrade Millpond.`);
 
-async function pendingMigrations(client: pg.PoolClient, through: string | undefined): Promise<string[]> {
+async function pendingMigrations(client: pg.PoolClient, begin: string, through: string | undefined): Promise<string[]> {
   const known = readdirSync(FOLDER, { withFileTypes: true })
     .filter((entry) => entry.isDirectory())
     .map((entry) => entry.name)
     .sort();
   if (through !== undefined && !known.includes(through)) throw newer(through);
-  await client.query(HISTORY);
+  await client.query(`${begin}; ${HISTORY}`);
   const { rows } = await client.query<{ name: string; finished: boolean }>(
     'SELECT migration_name AS name, finished_at IS NOT NULL AS finished FROM _prisma_migrations WHERE rolled_back_at IS NULL',
   );
+  await client.query('COMMIT');
   for (const { name, finished } of rows) {
+    if (!OUR_MIGRATION.test(name)) continue;
     if (!known.includes(name)) throw newer(name);
     if (!finished)
       throw new SetupError(`The migration ${name} was left half done. Mend it with "prisma migrate resolve".`);
@@ -44,9 +47,9 @@ async function pendingMigrations(client: pg.PoolClient, through: string | undefi
   return known.filter((name) => name <= (through ?? name) && !rows.some((row) => row.name === name));
 }
 
-async function apply(client: pg.PoolClient, name: string): Promise<void> {
+async function apply(client: pg.PoolClient, begin: string, name: string): Promise<void> {
   const script = readFileSync(new URL(`${name}/migration.sql`, FOLDER), 'utf8');
-  await client.query('BEGIN');
+  await client.query(begin);
   await client.query(script).catch((error: Error) => {
     throw new SetupError(`The migration ${name} failed and was undone: ${error.message}`);
   });
@@ -59,10 +62,10 @@ async function apply(client: pg.PoolClient, name: string): Promise<void> {
 }
 
 /**
- * Brings Millpond's tables and the job queue's up to date, or only as far as the migration `through`.
- * Any number of processes may call it at once.
+ * Brings Millpond's tables and the job queue's up to date, or only as far as the migration `through`, and gives their
+ * schema. `wanted` is the one that the operator asks for. Any number of processes may call it at once.
  */
-export async function migrate(url: string, log: Logger, through?: string): Promise<void> {
+export async function migrate(url: string, log: Logger, through?: string, wanted?: string): Promise<string> {
   const pool = new pg.Pool({ connectionString: url, max: 3, connectionTimeoutMillis: 30_000 });
   pool.on('error', () => {});
   pool.on('connect', (client) => client.on('error', () => {}));
@@ -76,11 +79,18 @@ export async function migrate(url: string, log: Logger, through?: string): Promi
     // The lock lives in a transaction of its own, which ends with its connection and also holds through a pooler.
     await (await connect()).query(`BEGIN; SELECT pg_advisory_xact_lock(${LOCK})`);
     const client = await connect();
-    for (const name of await pendingMigrations(client, through)) {
-      await apply(client, name);
+    const schema = await settleSchema(client, wanted, log);
+    const begin = `BEGIN; SET LOCAL search_path = ${pg.escapeIdentifier(schema)}`;
+    for (const name of await pendingMigrations(client, begin, through)) {
+      await apply(client, begin, name);
       log.debug({ migration: name }, 'migrated');
     }
-    await runMigrations({ pgPool: pool, logger: new WorkerLogger(() => (_level, message) => log.debug(message)) });
+    await runMigrations({
+      pgPool: pool,
+      noPreparedStatements: true,
+      logger: new WorkerLogger(() => (_level, message) => log.debug(message)),
+    });
+    return schema;
   } finally {
     for (const client of clients) client.release(true);
     await pool.end();

@@ -1,6 +1,7 @@
 import type { ServerResponse } from 'node:http';
 import { setTimeout as delay } from 'node:timers/promises';
 import { collectDefaultMetrics } from 'prom-client';
+import { QUEUE_STALLED } from '../engine/running/take-jobs.js';
 import type { Services } from '../graphql/context.js';
 import { sendJson } from './exchange.js';
 
@@ -23,10 +24,17 @@ export function createMonitoring({ db, metrics }: Services): Map<string, (respon
     }
   }
 
+  /** A process that runs no nodes has no such gauge. */
+  async function queueIsStalled(): Promise<boolean> {
+    return (await metrics.getSingleMetric(QUEUE_STALLED)?.get())?.values[0]?.value === 1;
+  }
+
   async function health(response: ServerResponse): Promise<void> {
     probe ??= reachesDatabase();
-    const healthy = await Promise.race([probe, delay(HEALTH_TIMEOUT_MS, false, { ref: false })]);
-    sendJson(response, healthy ? 200 : 503, { status: healthy ? 'ok' : 'PostgreSQL does not answer' });
+    const reached = await Promise.race([probe, delay(HEALTH_TIMEOUT_MS, false, { ref: false })]);
+    if (!reached) sendJson(response, 503, { status: 'PostgreSQL does not answer' });
+    else if (await queueIsStalled()) sendJson(response, 503, { status: 'The job queue does not answer' });
+    else sendJson(response, 200, { status: 'ok' });
   }
 
   async function report(response: ServerResponse): Promise<void> {

@@ -1,40 +1,33 @@
-import pg from 'pg';
 import type { Logger } from 'pino';
 import { type Database, openDatabase } from '../db/database.js';
 import { joinEmbeddedPostgres } from '../db/embedded.js';
 import { migrate } from '../db/migrate.js';
-import { SetupError } from '../db/setup-error.js';
+import { parametersOf, reach } from '../db/reach.js';
+import { isDefaultSchema } from '../db/schema.js';
 import type { Services } from '../graphql/context.js';
 import { createLog } from './log.js';
 import { createServices } from './services.js';
 import type { Settings } from './settings.js';
 
-async function mustReach(setting: string, url: string): Promise<void> {
-  const client = new pg.Client({ connectionString: url, connectionTimeoutMillis: 10_000 });
-  client.on('error', () => {});
-  try {
-    await client.connect();
-  } catch (error) {
-    const { message, code } = error as NodeJS.ErrnoException;
-    throw new SetupError(
-      `Cannot connect to PostgreSQL at ${client.host}:${client.port} (${setting}): ${message || code}`,
-    );
-  } finally {
-    await client.end();
-  }
-}
-
 /** The migrated database. Closing it also lets go of the embedded PostgreSQL, which other processes may share. */
 export async function openMigratedDatabase(settings: Settings, log: Logger): Promise<Database> {
   const { databaseUrl, listenUrl, poolSize } = settings;
-  if (databaseUrl) await mustReach('DATABASE_URL', databaseUrl);
-  if (listenUrl) await mustReach('MILLPOND_LISTEN_URL', listenUrl);
-  const { url, release } = databaseUrl
-    ? { url: databaseUrl, release: async () => {} }
+  const main = databaseUrl ? await reach('DATABASE_URL', databaseUrl) : undefined;
+  const listen = listenUrl ? await reach('MILLPOND_LISTEN_URL', listenUrl) : undefined;
+  const pooled = { url: main?.pooled === true, direct: (listen ?? main)?.pooled === true };
+  if (pooled.direct) {
+    log.warn(
+      'PostgreSQL is reached only through a transaction pooler, which passes on no notifications: jobs and edits are ' +
+        'found by polling, and servers do not share presence. Set MILLPOND_LISTEN_URL to a direct connection.',
+    );
+  }
+  const { url, release } = main
+    ? { url: main.url, release: async () => {} }
     : await joinEmbeddedPostgres(settings.dataDir, log);
   try {
-    await migrate(listenUrl ?? url, log);
-    const db = openDatabase({ url, listenUrl, poolSize, log });
+    const name = await migrate(listen?.url ?? url, log, undefined, parametersOf(url).get('schema') || undefined);
+    const schema = { name, isDefault: await isDefaultSchema(url, name) };
+    const db = openDatabase({ url, listenUrl: listen?.url, pooled, schema, poolSize, log });
     return { ...db, close: () => db.close().finally(release) };
   } catch (error) {
     await release();

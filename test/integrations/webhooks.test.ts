@@ -117,6 +117,30 @@ test('a message that is refused comes again, with the same id and body', async (
   await expect.poll(() => stateOf(c)).toMatchObject({ lastError: null });
 });
 
+test('410 disables the webhook, and nothing more is queued for it', async () => {
+  const { c, receiver } = await setUp((response) => response.writeHead(410).end());
+  await c.edit('n', { value: 2 });
+  await expect
+    .poll(() => c.call('query ($c: ID) { webhooks(canvasId: $c) { disabledAt lastError } }'))
+    .toEqual([{ disabledAt: expect.any(String), lastError: expect.stringContaining('410') }]);
+  await c.edit('n', { value: 3 });
+  await drained(c);
+  expect(receiver.requests).toHaveLength(1);
+});
+
+test.each([
+  ['seconds', () => '36000'],
+  ['a date', () => new Date(Date.now() + 36_000_000).toUTCString()],
+])('Retry-After in %s holds back that message and later ones', async (_, after) => {
+  const { c, receiver } = await setUp((response) => response.writeHead(429, { 'retry-after': after() }).end());
+  await c.edit('n', { value: 2 });
+  await expect.poll(() => stateOf(c)).toMatchObject({ lastError: 'The receiver answered 429.' });
+  await c.edit('n', { value: 3 });
+  const held = `${deliveries(c)} AND run_at - now() BETWEEN '9.9 hours' AND '13 hours'`;
+  await expect.poll(() => db.query(held)).toHaveLength(2);
+  expect(receiver.requests).toHaveLength(1);
+});
+
 test('a redirect is not followed, and a message is given up after eight attempts', async () => {
   const { c, receiver } = await setUp((response) => response.writeHead(307, { location: '/elsewhere' }).end());
   await c.edit('n', { value: 2 });

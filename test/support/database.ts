@@ -9,6 +9,8 @@ export async function createTestDatabase({ empty = false, poolSize = 10 } = {}) 
   const postgres = inject('postgres');
   const name = `${postgres.template}_${randomBytes(4).toString('hex')}`;
   await runSql(postgres.url, `CREATE DATABASE ${name} TEMPLATE ${empty ? 'template0' : postgres.template}`);
+  // Nothing may depend on the database's time zone, and in UTC a fault of that kind would not show.
+  await runSql(postgres.url, `ALTER DATABASE ${name} SET timezone = 'Asia/Kathmandu'`);
   const url = withDatabase(postgres.url, name);
   const db = openDatabase({ url, poolSize, log: pino({ level: 'silent' }) });
   // Dropping a database forces a checkpoint, so the global teardown removes them all instead.

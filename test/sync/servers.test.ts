@@ -1,13 +1,9 @@
-import { spawn } from 'node:child_process';
-import { chmodSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import pg from 'pg';
 import { afterAll, describe, expect, onTestFinished, test } from 'vitest';
-import { findProgram, needs } from '../support/needs.js';
+import { needs } from '../support/needs.js';
+import { startPgBouncer } from '../support/pgbouncer.js';
 import { spawnMillpond } from '../support/process.js';
 import { startTestServer } from '../support/server.js';
-import { runSql } from '../support/sql.js';
 import { catchUp, createCanvas, eventually, input, openReplicache, RawClient } from './clients.js';
 import { startRelay } from './relay.js';
 import { CHANGES, callbacks, graphql, http, POKE } from './transports.js';
@@ -152,29 +148,6 @@ describe('presence', () => {
     await here.return();
   });
 });
-
-/** On a Unix socket, because PgBouncer cannot pick a free port, and one picked for it may be taken before it starts. */
-async function startPgBouncer(databaseUrl) {
-  const { hostname, port, username, password } = new URL(databaseUrl);
-  // PgBouncer will not run as root, and its other user must be able to read its settings and make its socket.
-  const folder = mkdtempSync(join(tmpdir(), 'millpond-pgbouncer-'));
-  chmodSync(folder, 0o1777);
-  writeFileSync(join(folder, 'users'), `"${username}" "${decodeURIComponent(password)}"\n`);
-  writeFileSync(
-    join(folder, 'pgbouncer.ini'),
-    `[databases]\n* = host=${hostname} port=${port}\n[pgbouncer]\nlisten_port = 6432\nunix_socket_dir = ${folder}
-auth_type = scram-sha-256\nauth_file = ${folder}/users\npool_mode = transaction\ndefault_pool_size = 4\n`,
-  );
-  const user = process.getuid() === 0 ? ['-u', 'nobody'] : [];
-  const child = spawn(findProgram('pgbouncer'), [...user, join(folder, 'pgbouncer.ini')], { stdio: 'ignore' });
-  onTestFinished(() => {
-    child.kill('SIGKILL');
-    rmSync(folder, { recursive: true });
-  });
-  const url = Object.assign(new URL(databaseUrl), { host: `${encodeURIComponent(folder)}:6432` }).href;
-  await eventually(() => runSql(url, 'SELECT'));
-  return url;
-}
 
 test.runIf(needs('pgbouncer'))('a server works behind PgBouncer in transaction mode', async () => {
   const direct = one.env.DATABASE_URL;

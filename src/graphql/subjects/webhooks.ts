@@ -34,6 +34,11 @@ const WebhookRef = builder.objectRef<Webhook>('Webhook').implement({
       description: 'When the last attempt to deliver a message ended.',
     }),
     lastError: t.exposeString('lastError', { nullable: true, description: 'Why that attempt failed, if it did.' }),
+    disabledAt: t.expose('disabledAt', {
+      type: 'DateTime',
+      nullable: true,
+      description: 'When the receiver answered 410 Gone. Nothing is sent from then on.',
+    }),
   }),
 });
 

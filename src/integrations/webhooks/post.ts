@@ -3,13 +3,44 @@ import { bodyOf, type Message } from './message.js';
 
 export const TIME_LIMIT_MS = 10_000;
 
-/** Makes one attempt. Resolves to null if the receiver took the message, and otherwise to the reason. */
+const LONGEST_PAUSE_MS = 24 * 3_600_000;
+/** Standard Webhooks takes these to mean that the receiver is overloaded. */
+const OVERLOADED = [429, 502, 504];
+const OVERLOADED_PAUSE_MS = 5000;
+
+export interface Failure {
+  readonly reason: string;
+  /** The receiver wants no more messages. */
+  readonly gone?: boolean;
+  /** How long the receiver wants to be left alone. */
+  readonly pauseMs?: number;
+}
+
+/** `Retry-After` is a number of seconds or an HTTP date, of which one form leaves out that it is in GMT. */
+function pauseOf({ status, headers }: Response): number {
+  const text = headers.get('retry-after') ?? '';
+  const ms = /^\d+(\.\d+)?$/.test(text)
+    ? Number(text) * 1000
+    : Date.parse(text.replace(/( GMT)?$/, ' GMT')) - Date.now();
+  if (ms > 0) return Math.min(ms, LONGEST_PAUSE_MS);
+  return OVERLOADED.includes(status) ? OVERLOADED_PAUSE_MS : 0;
+}
+
+function failureOf(response: Response): Failure {
+  const { status } = response;
+  if (status === 410) return { reason: 'The receiver answered 410, so the webhook is disabled.', gone: true };
+  const isRedirect = status >= 300 && status < 400;
+  const reason = `The receiver answered ${status}${isRedirect ? ', and redirects are not followed' : ''}.`;
+  return { reason, pauseMs: pauseOf(response) };
+}
+
+/** Makes one attempt. Resolves to null if the receiver took the message. */
 export async function post(
   url: string,
   secret: string,
   message: Message,
   controller: AbortController,
-): Promise<string | null> {
+): Promise<Failure | null> {
   const body = bodyOf(message);
   const now = new Date();
   const headers = {
@@ -23,13 +54,12 @@ export async function post(
   try {
     const response = await fetch(url, { method: 'POST', headers, body, redirect: 'manual', signal: controller.signal });
     await response.body?.cancel().catch(() => {});
-    if (response.ok) return null;
-    const isRedirect = response.status >= 300 && response.status < 400;
-    return `The receiver answered ${response.status}${isRedirect ? ', and redirects are not followed' : ''}.`;
+    return response.ok ? null : failureOf(response);
   } catch (error) {
-    if (controller.signal.aborted) return `The receiver did not answer within ${TIME_LIMIT_MS / 1000} seconds.`;
+    if (controller.signal.aborted)
+      return { reason: `The receiver did not answer within ${TIME_LIMIT_MS / 1000} seconds.` };
     const cause = ((error as Error).cause ?? error) as NodeJS.ErrnoException;
-    return `The receiver could not be reached (${cause.code ?? cause.message}).`;
+    return { reason: `The receiver could not be reached (${cause.code ?? cause.message}).` };
   } finally {
     clearTimeout(timer);
   }

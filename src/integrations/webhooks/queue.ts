@@ -18,7 +18,8 @@ const addJob = (type: Message['type'], subject: string, failed: string): string 
 const QUEUE_CHANGES = `
   SELECT ${addJob('node.changed', 'n.subject', "'[]'::json")}
   FROM webhook w, unnest($4::text[], $5::text[]) AS n(id, subject)
-  WHERE w.canvas_id = $1 AND 'NODE_CHANGED' = ANY(w.events) AND (w.node_ids = '{}' OR n.id = ANY(w.node_ids))`;
+  WHERE w.canvas_id = $1 AND w.disabled_at IS NULL
+    AND 'NODE_CHANGED' = ANY(w.events) AND (w.node_ids = '{}' OR n.id = ANY(w.node_ids))`;
 
 const FAILED_CELLS = `ARRAY(
   SELECT r.state FROM step s JOIN result r ON r.canvas_id = f.canvas_id AND r.node_id = s.node_id
@@ -27,7 +28,8 @@ const FAILED_CELLS = `ARRAY(
 const QUEUE_FAILURES = `
   SELECT ${addJob('refresh.failed', "json_build_object('id', f.id, 'trigger', f.trigger)::text", FAILED_CELLS)}
   FROM webhook w, refresh f
-  WHERE w.canvas_id = $1 AND 'REFRESH_FAILED' = ANY(w.events) AND f.id = ANY($4) AND f.status = 'ERROR'`;
+  WHERE w.canvas_id = $1 AND w.disabled_at IS NULL
+    AND 'REFRESH_FAILED' = ANY(w.events) AND f.id = ANY($4) AND f.status = 'ERROR'`;
 
 /**
  * Queues the messages with the commit that they tell of, so that neither exists without the other. The statements

@@ -4,7 +4,7 @@ import { Counter, type Registry } from 'prom-client';
 import type { Database } from '../../db/database.js';
 import type { Webhook } from '../../db/generated/client.js';
 import type { Message } from './message.js';
-import { post, TIME_LIMIT_MS } from './post.js';
+import { type Failure, post, TIME_LIMIT_MS } from './post.js';
 import { DELIVER_TASK, queueAgain, unqueue } from './queue.js';
 import { getSecret } from './secret.js';
 
@@ -14,6 +14,12 @@ const MOST_OPEN_FOR_WEBHOOK = 16;
 const SPACING_MS = 20;
 const FINISH_MS = 2000;
 const UNREADABLE = 'The secret cannot be decrypted, since the encryption key has changed. Make the webhook again.';
+
+/** Attempts overlap, so a later one neither shortens a pause nor hides why the webhook was disabled. */
+const RECORD = `
+  UPDATE webhook SET last_error = $2, last_attempt_at = now(), disabled_at = CASE WHEN $3 THEN now() END,
+    paused_until = greatest(paused_until, CASE WHEN $4::float8 > 0 THEN now() + $4 * interval '1 ms' END)
+  WHERE id = $1 AND disabled_at IS NULL`;
 
 export interface WebhookSender {
   readonly tasks: Readonly<Record<string, Task>>;
@@ -50,11 +56,13 @@ export function createWebhookSender({ db, log, metrics, settings }: Parts): Webh
   async function attempt(webhook: Webhook, message: Message, controller: AbortController): Promise<void> {
     const next = { ...message, attempts: message.attempts + 1 };
     const secret = getSecret(settings.encryptionKey, webhook);
-    const lastError = secret === null ? UNREADABLE : await post(webhook.url, secret, message, controller);
-    if (abandoned && lastError) return;
-    const retrySeconds = lastError ? RETRY_SECONDS[message.attempts] : undefined;
-    await (retrySeconds ? queueAgain(db, next, retrySeconds * 1000) : unqueue(db, message));
-    await db.prisma.webhook.updateMany({ where: { id: webhook.id }, data: { lastError, lastAttemptAt: new Date() } });
+    const failure: Failure | null =
+      secret === null ? { reason: UNREADABLE } : await post(webhook.url, secret, message, controller);
+    if (abandoned && failure) return;
+    const { reason: lastError = null, gone = false, pauseMs = 0 } = failure ?? {};
+    const retrySeconds = failure && !gone ? RETRY_SECONDS[message.attempts] : undefined;
+    await (retrySeconds ? queueAgain(db, next, Math.max(retrySeconds * 1000, pauseMs)) : unqueue(db, message));
+    await db.query(RECORD, [webhook.id, lastError, gone, pauseMs]);
     const outcome = !lastError ? 'delivered' : retrySeconds ? 'failed' : 'dropped';
     outcomes.inc({ outcome });
     if (outcome === 'dropped') log.warn({ webhookId: webhook.id, lastError }, 'gave up on a webhook message');
@@ -62,7 +70,9 @@ export function createWebhookSender({ db, log, metrics, settings }: Parts): Webh
 
   async function deliver(message: Message): Promise<void> {
     const webhook = await db.prisma.webhook.findUnique({ where: { id: message.webhookId } });
-    if (!webhook || message.attempts > RETRY_SECONDS.length) return;
+    if (!webhook || webhook.disabledAt || message.attempts > RETRY_SECONDS.length) return;
+    const pauseMs = (webhook.pausedUntil?.getTime() ?? 0) - Date.now();
+    if (pauseMs > 0) return queueAgain(db, message, pauseMs);
     const line = lines.get(webhook.id) ?? { open: new Map(), deferredUntil: 0 };
     lines.set(webhook.id, line);
     if (line.open.size >= MOST_OPEN_FOR_WEBHOOK) {
