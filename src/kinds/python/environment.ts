@@ -64,7 +64,9 @@ async function runShowing(
 async function install(draft: string, print: (text: string) => void, signal: AbortSignal): Promise<void> {
   const base = await inspect('python3');
   if (!base) throw setupFailure(`Python nodes need Python, and the server has none that will do. ${INSTALL_PYTHON}`);
-  print('Making a Python environment with pandas and pyarrow. This happens once, and takes a minute or so.\n');
+  print(
+    'Making a Python environment with pandas, pyarrow, matplotlib and Altair. This happens once, and takes a minute or so.\n',
+  );
   if (!(await runShowing([base.executable, '-I', '-m', 'venv', draft], print, signal))) {
     throw setupFailure(`The server's Python could not make an environment. ${INSTALL_PYTHON}`);
   }

@@ -12,7 +12,7 @@ import { linkOrCopy } from '../../frames/link.js';
 import { needingDisk } from '../../frames/shortage.js';
 import { withFiles } from '../../frames/store/with-files.js';
 import type { Run } from '../kind.js';
-import { type Failure, type Result, readMessages } from './protocol.js';
+import { type Failure, type Figure, type Result, readMessages } from './protocol.js';
 import type { Ending, Supervisor } from './supervisor.js';
 import { type copyAsJson, hasVariant, typeInPython } from './variants.js';
 
@@ -26,7 +26,7 @@ export interface Job {
 
 export interface Outcome {
   /** Unset if the process died without a word. */
-  readonly said: { readonly result: Result } | { readonly failure: Failure } | undefined;
+  readonly said: { readonly result: Result } | { readonly figure: Figure } | { readonly failure: Failure } | undefined;
   readonly ending: Ending;
   /** The keys of the nodes that the code asked for. */
   readonly asked: ReadonlySet<string>;

@@ -4,9 +4,11 @@ import type { Column } from '../../canvas/result.js';
 import { RunFailure, type Table } from '../../frames/frames.js';
 import { memoryFailure } from '../../frames/shortage.js';
 import { withFiles } from '../../frames/store/with-files.js';
+import { VegaProcesses } from '../chart/vega-processes.js';
 import type { Kind, KindServices, Product, Run } from '../kind.js';
 import type { assemble } from './assemble.js';
 import { exchange, type Outcome } from './exchange.js';
+import { readFigure } from './figure.js';
 import { Pool } from './pool.js';
 import type { Result } from './protocol.js';
 import { analysePython, type PythonAnalysis, renameInPython } from './references.js';
@@ -60,6 +62,7 @@ function variantNotices(run: Run, asked: ReadonlySet<string>): string[] {
 export function pythonKind(services: KindServices): Kind {
   const { frames, settings } = services;
   const pool = new Pool(services);
+  const vega = new VegaProcesses();
 
   async function analyse(code: string): Promise<PythonAnalysis> {
     if (code.length <= PARSED_IN_PLACE) return analysePython(code);
@@ -112,6 +115,10 @@ export function pythonKind(services: KindServices): Kind {
     const { said, ending, asked } = outcome;
     if (!said || 'failure' in said || ending.overrun) throw toFailure(outcome, run, settings.runMemoryMb);
 
+    const { builtins } = 'figure' in said ? said.figure : said.result;
+    const touched = [...new Set([...asked, ...builtins.map(nameKey)])];
+    if ('figure' in said) return { ...(await readFigure(run, said.figure.format, vega)), touched };
+
     const { parts } = said.result;
     const table = await (parts ? joinParts(run, parts) : frames.describe(run.scratch, run.signal));
     if (table.columns.some(({ name, type }) => `${name}${type}`.includes('\0'))) {
@@ -121,9 +128,13 @@ export function pythonKind(services: KindServices): Kind {
       name: column.name,
       type: typeOf(run, said.result.types[index], column),
     }));
-    const touched = [...new Set([...asked, ...said.result.builtins.map(nameKey)])];
     return { table: { ...table, columns }, notices: [...said.result.notices, ...variantNotices(run, asked)], touched };
   }
 
-  return { analyse: (node) => analyse(node.code ?? ''), rename, run: runPython, close: () => pool.close() };
+  function close(): Promise<void> {
+    vega.close();
+    return pool.close();
+  }
+
+  return { analyse: (node) => analyse(node.code ?? ''), rename, run: runPython, close };
 }

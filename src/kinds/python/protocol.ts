@@ -13,6 +13,8 @@ const result = z.object({
   builtins: z.array(text),
 });
 
+const figure = z.object({ format: z.enum(['png', 'vega-lite']), builtins: result.shape.builtins });
+
 const failure = z.object({
   message: text,
   limit: z.enum(['memory', 'threads', 'processes']).nullish(),
@@ -20,9 +22,10 @@ const failure = z.object({
   name: text.nullish(),
 });
 
-const message = z.union([z.object({ want: text }), z.object({ result }), z.object({ failure })]);
+const message = z.union([z.object({ want: text }), z.object({ result }), z.object({ figure }), z.object({ failure })]);
 
 export type Result = z.infer<typeof result>;
+export type Figure = z.infer<typeof figure>;
 export type Failure = z.infer<typeof failure>;
 export type Message = z.infer<typeof message>;
 

@@ -4,7 +4,13 @@ import { Unfetched } from '../ui/Notice.js';
 import { Chart } from './Chart.js';
 import { Markdown } from './Markdown.js';
 
-/** A chart's or a text's result. `error` is why it could not be fetched. */
+/** A Python node's figure, unless that is Vega-Lite. */
+function pictureOf(output: Json | undefined): string | undefined {
+  const image = (output as JsonObject | null | undefined)?.image;
+  return typeof image === 'string' && image.startsWith('data:image/png;base64,') ? image : undefined;
+}
+
+/** The result of a chart, a text or Python that draws. `error` is why it could not be fetched. */
 export function Output({
   kind,
   output,
@@ -14,12 +20,17 @@ export function Output({
   output: Json | undefined;
   error?: unknown;
 }): ReactNode {
+  const picture = pictureOf(output);
   return (
     <div className="output result" data-kind={kind}>
       {error ? (
         <Unfetched error={error} />
       ) : kind === 'TEXT' ? (
         <Markdown source={typeof output === 'string' ? output : ''} />
+      ) : picture ? (
+        <div className="chart">
+          <img className="figure" src={picture} alt="The figure that the code drew" draggable={false} />
+        </div>
       ) : (
         output && <Chart spec={output as JsonObject} />
       )}

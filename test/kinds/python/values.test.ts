@@ -32,6 +32,9 @@ const VALUES = {
   list: ['[9007199254740993, null]', '[]'],
   record: ["{n: 9007199254740993, d: 1.50, due: date '2024-03-01', xs: ['NaN'::double]}", 'null'],
   map: ["map {'a': 1, 'b': null}", 'map {}'],
+  shape: ["'POINT(1 2)'::geometry", "'LINESTRING(0 0, 1 1)'::geometry"],
+  measured: ["'POINT ZM(1 2 3 4)'::geometry", "'POINT M(1 2 3)'::geometry"],
+  shapes: [`{"a, b": ['POINT(1 2)'::geometry, null], near: map {'a': 'POINT M(1 2 3)'::geometry}}`, 'null'],
   nothing: ['null', 'null'],
 };
 const rowsOf = (index) => Object.values(VALUES).map((values) => values[index] ?? 'null');

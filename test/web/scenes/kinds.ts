@@ -5,7 +5,17 @@ import { afterAll, expect, onTestFinished, test } from 'vitest';
 import { TestCanvas } from '../../support/canvas.js';
 import { createTestDatabase } from '../../support/database.js';
 import { needs } from '../../support/needs.js';
-import { button, choose, completions, editor, expectCode, expectRows, expectStatus, untilEditing } from '../browser.js';
+import {
+  button,
+  choose,
+  completions,
+  editor,
+  expectBars,
+  expectCode,
+  expectRows,
+  expectStatus,
+  untilEditing,
+} from '../browser.js';
 
 /** A chat completions endpoint that gives one answer, in two pieces. */
 export function useModel() {
@@ -43,6 +53,18 @@ export function kinds(world, model) {
     await page.getByRole('log').getByText('under way').waitFor();
     await button(page, 'Cancel base_python').click();
     await expectStatus(page, 'base_python').toBe('Cancelled');
+  });
+
+  test.runIf(needs('python3', 'bwrap'))('a Python node shows a matplotlib figure or an Altair chart', async () => {
+    const canvas = await world.canvas();
+    await canvas.sql('base', "select 'north' as region, 4 as n");
+    await canvas.add('plot', 'PYTHON', { code: 'base.plot.bar(x="region")', x: 540 });
+    const code = 'import altair as alt\nalt.Chart(base).mark_bar().encode(x="region", y="n")';
+    await canvas.add('bars', 'PYTHON', { code, x: 1080 });
+    await canvas.settled();
+    const page = await world.open(world.ann, `?canvas=${canvas.id}`);
+    await expect.poll(() => page.locator('img.figure').evaluate((image) => image.naturalWidth)).toBeGreaterThan(1000);
+    await expectBars(page).toEqual([expect.stringContaining('region: north')]);
   });
 
   test('an administrator connects a database, and its tables are completed and queried', async () => {

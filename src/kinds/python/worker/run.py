@@ -10,8 +10,9 @@ import re
 import socket
 import sys
 import threading
+import warnings
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import BinaryIO, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -19,6 +20,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from failures import FILE_NAME, BadParent, BadResult, NoSuchNode, describe_failure, find_limit
+from figures import draw, find_figure
 from reading import Origin, read_frame
 from results import to_columns
 from row_numbers import follow_row_numbers
@@ -105,9 +107,16 @@ def evaluate(code: str, parents: Parents) -> object:
     if last is None:
         raise BadResult("The code must end with an expression, such as `df`, whose value is the node's result.")
     value = eval(compile(ast.Expression(last), FILE_NAME, "eval"), parents.module)
-    if value is None and isinstance(last, ast.Call):
+    if value is None and isinstance(last, ast.Call) and not find_figure(None):
         raise BadResult(f"The call on line {last.lineno} returns None. End with a DataFrame, a Series or a value.")
     return value
+
+
+def send_value(value: object, parents: Parents, sink: BinaryIO) -> dict:
+    if drawn := draw(value):
+        sink.write(drawn[1])
+        return {"figure": {"format": drawn[0], "builtins": parents.unwatched}}
+    return {"result": {**write_columns(to_columns(value), parents.origins, sink), "builtins": parents.unwatched}}
 
 
 def serve(connections: Connections) -> None:
@@ -126,9 +135,9 @@ def serve(connections: Connections) -> None:
     main.__builtins__ = parents
     printed = sys.stdout
     try:
-        columns = to_columns(evaluate(request["code"], parents))
+        value = evaluate(request["code"], parents)
         with connections.result, connections.result.makefile("wb") as sink:
-            outcome = {"result": {**write_columns(columns, parents.origins, sink), "builtins": parents.unwatched}}
+            outcome = send_value(value, parents, sink)
     except BaseException as error:
         outcome = {"failure": describe_failure(error)}
     if not printed.closed:
@@ -145,5 +154,7 @@ def warm_up() -> None:
     repr(frame.merge(frame).groupby("s").n.sum())
     write_columns(to_columns(frame), origins, io.BytesIO())
     follow_row_numbers()
+    os.environ["MPLBACKEND"] = "agg"
+    warnings.filterwarnings("ignore", "FigureCanvasAgg is non-interactive")
     np.random.seed()
     pd.set_option("display.width", 120, "display.max_columns", 20)
