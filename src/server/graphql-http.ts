@@ -2,9 +2,9 @@ import { type DocumentNode, type ExecutionArgs, type ExecutionResult, GraphQLErr
 import { createYoga, type Plugin } from 'graphql-yoga';
 import { Refusal } from '../canvas/errors.js';
 import { presentError } from '../graphql/errors.js';
-
+import type { Operations } from '../graphql/operations.js';
 import { type HttpVisit, readBody, sendError, statusOf } from './exchange.js';
-import type { Gateway } from './gateway.js';
+import { type Gateway, typedCanvasAt } from './gateway.js';
 
 type ServerContext = { visit: HttpVisit };
 
@@ -19,24 +19,23 @@ function requestError(error: GraphQLError): GraphQLError {
 }
 
 /** Queries, mutations, subscriptions as server-sent events, and GraphiQL. */
-export function createGraphqlHandler({
-  services,
-  operations,
-  rateLimit,
-}: Gateway): (visit: HttpVisit) => Promise<void> {
+export function createGraphqlHandler(gateway: Gateway, endpoint: string): (visit: HttpVisit) => Promise<void> {
+  const { services, rateLimit } = gateway;
   const { log } = services;
-  const { documents } = operations;
+  /** Yoga only carries requests, so a canvas's own schema can stand in for the one that it was given. */
+  const typed = new WeakMap<HttpVisit, Operations>();
+  const operationsOf = (visit: HttpVisit): Operations => typed.get(visit) ?? gateway.operations;
 
-  function parse(text: string): DocumentNode {
+  function parse(text: string, visit: HttpVisit): DocumentNode {
     try {
-      return documents.parse(text);
+      return operationsOf(visit).documents.parse(text);
     } catch (error) {
       throw requestError(presentError(error, log));
     }
   }
 
   async function execute(args: ExecutionArgs): Promise<ExecutionResult> {
-    const result = await operations.execute(args, visitOf(args));
+    const result = await operationsOf(visitOf(args)).execute(args, visitOf(args));
     return 'data' in result ? result : { errors: result.errors?.map(requestError) };
   }
 
@@ -49,11 +48,23 @@ export function createGraphqlHandler({
         return requestParser(new fetchAPI.Request(url, { method, headers, body }));
       });
     },
-    onParse: ({ setParseFn }) => setParseFn(parse),
-    onValidate: ({ setValidationFn }) =>
-      setValidationFn((_schema, document) => documents.validate(document).map((error) => presentError(error, log))),
+    onParams({ params: { query }, context }) {
+      const { visit } = context as unknown as ServerContext;
+      const canvasId = typedCanvasAt(visit.path);
+      if (!canvasId) return undefined;
+      const opening = gateway.typed.open(canvasId, typeof query === 'string' ? query : '', visit);
+      return opening.then((operations) => void typed.set(visit, operations));
+    },
+    onParse: ({ setParseFn, context }) => setParseFn((text) => parse(text, context.visit)),
+    onValidate: ({ setValidationFn, context }) =>
+      setValidationFn((_schema, document) =>
+        operationsOf(context.visit)
+          .documents.validate(document)
+          .map((error) => presentError(error, log)),
+      ),
     onExecute: ({ setExecuteFn }) => setExecuteFn(execute),
-    onSubscribe: ({ setSubscribeFn }) => setSubscribeFn((args) => operations.subscribe(args, visitOf(args))),
+    onSubscribe: ({ setSubscribeFn }) =>
+      setSubscribeFn((args) => operationsOf(visitOf(args)).subscribe(args, visitOf(args))),
   };
 
   /** Yoga's own refusals get the codes that all others have. */
@@ -72,7 +83,8 @@ export function createGraphqlHandler({
   }
 
   const yoga = createYoga<ServerContext>({
-    schema: operations.schema,
+    schema: gateway.operations.schema,
+    graphqlEndpoint: endpoint,
     plugins: [plugin],
     maskedErrors: { maskError },
     maxRequestBodySize: false,

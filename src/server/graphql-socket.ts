@@ -6,7 +6,8 @@ import { WebSocketServer } from 'ws';
 import { maskFault, presentError } from '../graphql/errors.js';
 import { LIMITS } from '../graphql/guards/limits.js';
 import type { Visit } from '../graphql/operation-context.js';
-import type { Gateway } from './gateway.js';
+import type { Operations } from '../graphql/operations.js';
+import { type Gateway, typedCanvasAt } from './gateway.js';
 import { Socket } from './socket.js';
 
 export interface GraphqlSockets {
@@ -20,6 +21,7 @@ interface Call {
   readonly id: string;
   readonly socket: Socket;
   readonly authorization: string | undefined;
+  operations: Operations;
 }
 
 const HEARTBEAT_MS = 30_000;
@@ -91,8 +93,19 @@ function forward(
 }
 
 /** Every operation is signed in and limited by itself, so a refusal ends that operation and not its neighbours. */
-export function createGraphqlSockets({ services: { log }, operations, rateLimit }: Gateway): GraphqlSockets {
-  const { schema, documents } = operations;
+export function createGraphqlSockets(gateway: Gateway): GraphqlSockets {
+  const { services, rateLimit } = gateway;
+  const { log } = services;
+
+  /** A canvas's schema may have to wait for a node, which stops if the socket closes. */
+  async function openTyped(call: Call, canvasId: string, text: string): Promise<Operations> {
+    const visit = begin(call);
+    try {
+      return await gateway.typed.open(canvasId, text, visit);
+    } finally {
+      end(call, visit);
+    }
+  }
 
   async function start<Result>(
     args: ExecutionArgs,
@@ -109,9 +122,13 @@ export function createGraphqlSockets({ services: { log }, operations, rateLimit 
     connectionInitWaitTimeout: HEARTBEAT_MS,
     async onSubscribe({ connectionParams, extra: socket }, id, { query, operationName, variables }) {
       const given = connectionParams?.authorization ?? connectionParams?.Authorization;
-      const call: Call = { id, socket, authorization: typeof given === 'string' ? given : undefined };
+      const authorization = typeof given === 'string' ? given : undefined;
+      const call: Call = { id, socket, authorization, operations: gateway.operations };
       try {
         await rateLimit.admit(call.authorization, socket.address);
+        const canvasId = typedCanvasAt(socket.path);
+        if (canvasId) call.operations = await openTyped(call, canvasId, query);
+        const { schema, documents } = call.operations;
         const document = documents.parse(query);
         const errors = documents.validate(document);
         return errors.length > 0
@@ -121,10 +138,11 @@ export function createGraphqlSockets({ services: { log }, operations, rateLimit 
         return [presentError(error, log)];
       }
     },
-    execute: (args) => start(args, ({ socket }, visit) => socket.whileBusy(() => operations.execute(args, visit))),
+    execute: (args) =>
+      start(args, ({ socket, operations }, visit) => socket.whileBusy(() => operations.execute(args, visit))),
     subscribe: (args) =>
       start(args, async (call, visit) => {
-        const opened = await operations.subscribe(args, visit);
+        const opened = await call.operations.subscribe(args, visit);
         return Symbol.asyncIterator in opened ? forward(call, visit, opened) : opened;
       }),
     onError: (_context, _id, _payload, errors) => errors.map((error) => presentError(error, log).toJSON()),
@@ -132,6 +150,7 @@ export function createGraphqlSockets({ services: { log }, operations, rateLimit 
 
   function serve(socket: Socket, request: IncomingMessage): void {
     socket.address = request.socket.remoteAddress;
+    socket.path = request.url?.split('?')[0] ?? '';
     const fail = (error: unknown): void => socket.close(CloseCode.InternalServerError, maskFault(error, log).message);
     const closed = protocol.opened(
       {

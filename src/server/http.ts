@@ -4,10 +4,11 @@ import type { Services } from '../graphql/context.js';
 import { Streams } from '../graphql/guards/streams.js';
 import { Operations } from '../graphql/operations.js';
 import { schema } from '../graphql/schema.js';
+import { TypedOperations } from '../graphql/typed/typed-operations.js';
 import { answerCors } from './cors.js';
 import { createDispatcher } from './dispatch.js';
 import { HttpVisit, sendError } from './exchange.js';
-import type { Gateway } from './gateway.js';
+import { type Gateway, typedCanvasAt } from './gateway.js';
 import { createGraphqlHandler } from './graphql-http.js';
 import { createGraphqlSockets } from './graphql-socket.js';
 import { createMonitoring } from './monitoring.js';
@@ -31,10 +32,12 @@ export function serveHttp(port: Port, services: Services, settings: Settings): (
     services,
     streams,
     operations: new Operations(schema, services, streams),
+    typed: new TypedOperations(services, streams),
     rateLimit: new RateLimit(services.auth, settings.rateLimit),
   };
   const dispatch = createDispatcher(gateway, canvasRoutes);
-  const graphql = createGraphqlHandler(gateway);
+  const graphql = createGraphqlHandler(gateway, '/graphql');
+  const typedGraphql = createGraphqlHandler(gateway, '/canvases/:id/graphql');
   const sockets = createGraphqlSockets(gateway);
   const monitoring = createMonitoring(services);
   const answered = new Counter({
@@ -48,6 +51,7 @@ export function serveHttp(port: Port, services: Services, settings: Settings): (
   async function answer(visit: HttpVisit): Promise<void> {
     if (answerCors(visit, settings.corsOrigins)) return;
     if (visit.path === '/canvases/import') return serveImport(gateway, visit);
+    if (typedCanvasAt(visit.path)) return typedGraphql(visit);
     if (visit.path.startsWith('/canvases/')) return dispatch(visit);
     if (visit.path === '/graphql') return graphql(visit);
     return monitoring.get(visit.path)?.(visit.response) ?? serveWebPage(visit);

@@ -10,6 +10,8 @@ const PAUSE_BYTES = 4 * 2 ** 20;
 /** One client's WebSocket, and the operations that it carries. */
 export class Socket extends WebSocket {
   address: string | undefined;
+  /** Of the request that opened it. */
+  path = '';
   /** Has answered since the last heartbeat. */
   alive = true;
   readonly lives = new Set<AbortController>();

@@ -24,8 +24,11 @@ export function binStarts(least: DuckDBValue, most: DuckDBValue, bins: number, t
     // Halves, because the whole distance may be more than a double holds.
     const halfWidth = (high / 2 - low / 2) / bins;
     const starts = Array.from({ length: bins }, (_, index) => low + halfWidth * index + halfWidth * index);
-    const rounded = type.name === 'FLOAT' ? starts.map(Math.fround) : starts;
-    return [...new Set(rounded.map((start) => Math.min(start, high)))].sort((a, b) => a - b).map(String);
+    // 2.22, and not the 2.2199999999999998 that the arithmetic gives.
+    const rounded = starts.map((start) => (type.name === 'FLOAT' ? Math.fround(start) : Number(start.toPrecision(15))));
+    return [...new Set([low, ...rounded.slice(1).filter((start) => start > low && start <= high)])]
+      .sort((a, b) => a - b)
+      .map(String);
   }
   const [low, valueAt] = stepsOf(least);
   const span = stepsOf(most)[0] - low;

@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import { LRUCache } from 'lru-cache';
 import { SharedWork } from '../shared-work.js';
 
@@ -25,6 +26,8 @@ export class Findings {
     const known = this.known.get(key);
     if (known !== undefined) return JSON.parse(known);
     signal?.throwIfAborted();
+    // One request may wait for many.
+    if (signal) setMaxListeners(0, signal);
     let work = this.pending.get(key);
     if (!work?.joinable) {
       const fresh: SharedWork<string> = new SharedWork(async (stop) => {
