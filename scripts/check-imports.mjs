@@ -13,6 +13,7 @@ const SERVER = [
   'sql',
   'sources',
   'sync',
+  'tables',
   'kinds',
   'engine',
   'integrations',

@@ -6,16 +6,30 @@ export interface Caller {
   /** When the token stops being good, in milliseconds since 1970. */
   readonly expiresAt: number | null;
   /** Set for an API key, which reaches only these canvases and has at most this role. */
-  readonly key: { readonly id: string; readonly canvasIds: readonly string[]; readonly role: Role } | null;
+  readonly key: {
+    readonly id: string;
+    readonly canvasIds: readonly string[];
+    readonly role: Role;
+    /** The ids of the nodes that the key may write rows to, if it may do nothing else. */
+    readonly onlyWrites?: readonly string[];
+  } | null;
 }
 
 export interface Auth {
-  /** Takes the text of an Authorization header. Refuses with UNAUTHENTICATED. */
-  authenticate(authorization: string | null | undefined): Promise<Caller>;
+  /**
+   * Takes the text of an Authorization header. Refuses with UNAUTHENTICATED, and refuses a key that only writes
+   * with FORBIDDEN unless the request `writesRows`.
+   */
+  authenticate(
+    authorization: string | null | undefined,
+    request?: { writesRows?: boolean | undefined },
+  ): Promise<Caller>;
   /** Null when the canvas does not exist for this caller. */
   getRole(caller: Caller, canvasId: string): Promise<Role | null>;
   /** Refuses a non-member with NOT_FOUND, and a member below `least` with FORBIDDEN. */
   mustHaveRole(caller: Caller, canvasId: string, least: Role): Promise<Role>;
+  /** As `mustHaveRole` for an editor. It is the only check that a key which only writes can pass. */
+  mustBeWriter(caller: Caller, canvasId: string, nodeId: string): Promise<Role>;
   /**
    * Calls `onLoss` once, when the caller can no longer see the canvas: the membership or the canvas went, the key
    * was revoked or the token expired. Returns the function that stops watching.

@@ -4,7 +4,7 @@ import { ROLES, type Role } from '../canvas/canvas.js';
 import { noSuchCanvas, Refusal } from '../canvas/errors.js';
 import type { Database } from '../db/database.js';
 import { AccessWatch, expired } from './access-watch.js';
-import { isApiKey, verifyApiKey } from './api-keys.js';
+import { isApiKey, onlyWrites, verifyApiKey } from './api-keys.js';
 import type { Auth, Caller } from './auth.js';
 import { type AuthSettings, createTokens, unauthenticated } from './tokens.js';
 
@@ -58,22 +58,33 @@ export function createAuth({ db, settings, log }: { db: Database; settings: Auth
     return key && reaches(role, key.role) ? key.role : role;
   }
 
+  async function mustReach(caller: Caller, canvasId: string, least: Role): Promise<Role> {
+    const role = await findRole(caller, canvasId, least);
+    if (role === null) throw noSuchCanvas();
+    if (reaches(role, least)) return role;
+    throw new Refusal('FORBIDDEN', `This needs the role ${least} on the canvas, and yours is ${role}.`);
+  }
+
   return {
-    async authenticate(authorization) {
+    async authenticate(authorization, request) {
       const token = /^Bearer +(\S+) *$/i.exec(authorization ?? '')?.[1];
       if (!token) throw unauthenticated('Sign in: send "Authorization: Bearer TOKEN".');
       const caller = await (isApiKey(token)
         ? (keys.get(token) ?? remember(keys, token, verifyApiKey(db, token)))
         : (signatures.get(token) ?? remember(signatures, token, tokens.verify(token))));
       if (caller.expiresAt !== null && caller.expiresAt <= Date.now()) throw expired(caller.key !== null);
+      if (caller.key?.onlyWrites && !request?.writesRows) throw onlyWrites();
       return caller;
     },
-    getRole: (caller, canvasId) => findRole(caller, canvasId, 'VIEWER'),
+    getRole: async (caller, canvasId) => (caller.key?.onlyWrites ? null : findRole(caller, canvasId, 'VIEWER')),
     async mustHaveRole(caller, canvasId, least) {
-      const role = await findRole(caller, canvasId, least);
-      if (role === null) throw noSuchCanvas();
-      if (reaches(role, least)) return role;
-      throw new Refusal('FORBIDDEN', `This needs the role ${least} on the canvas, and yours is ${role}.`);
+      if (caller.key?.onlyWrites) throw onlyWrites();
+      return mustReach(caller, canvasId, least);
+    },
+    async mustBeWriter(caller, canvasId, nodeId) {
+      const role = await mustReach(caller, canvasId, 'EDITOR');
+      if (caller.key?.onlyWrites?.includes(nodeId) === false) throw onlyWrites();
+      return role;
     },
     watchAccess: (caller, canvasId, onLoss) => watch.add(caller, canvasId, onLoss),
     async accessChanged() {

@@ -19,6 +19,13 @@ export class Refusal extends Error {
   }
 }
 
+/** Past a limit that is not about the request itself, so that the same request may succeed later. */
+export class TooBusy extends Refusal {
+  constructor(message: string) {
+    super('LIMIT_EXCEEDED', message);
+  }
+}
+
 /** One answer for both causes, so that a stranger cannot tell which canvases exist. */
 export const noSuchCanvas = (): Refusal =>
   new Refusal('NOT_FOUND', 'There is no such canvas, or you are not a member of it.');

@@ -26,7 +26,7 @@ export interface CanvasStore {
 }
 
 const KINDS_WITH: Record<'code' | 'value' | 'fileId' | 'dataSourceId', readonly NodeKind[]> = {
-  code: ['DATA', 'SQL', 'PYTHON', 'CHART', 'TEXT'],
+  code: ['DATA', 'SQL', 'PYTHON', 'CHART', 'TEXT', 'TABLE'],
   value: ['INPUT'],
   fileId: ['FILE'],
   dataSourceId: ['DATA'],

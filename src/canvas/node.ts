@@ -1,6 +1,6 @@
 import type { JsonObject } from './json.js';
 
-export const NODE_KINDS = ['INPUT', 'FILE', 'DATA', 'SQL', 'PYTHON', 'CHART', 'TEXT'] as const;
+export const NODE_KINDS = ['INPUT', 'FILE', 'DATA', 'SQL', 'PYTHON', 'CHART', 'TEXT', 'TABLE'] as const;
 export type NodeKind = (typeof NODE_KINDS)[number];
 
 type Scalar = string | number | boolean | null;
@@ -17,7 +17,7 @@ export type NodeDocument = {
   readonly fileId: string | null;
   readonly dataSourceId: string | null;
   readonly dependsOn: readonly string[];
-  /** For a FILE node, how to read the file. For an INPUT node, which control shows it. */
+  /** For a FILE node, how to read the file. For an INPUT node, which control shows it. For a TABLE, its retention. */
   readonly options: JsonObject | null;
   readonly x: number;
   readonly y: number;

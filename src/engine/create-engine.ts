@@ -3,13 +3,14 @@ import { Refusal } from '../canvas/errors.js';
 import { MissingFile } from '../frames/frames.js';
 import type { EngineDependencies } from './dependencies.js';
 import type { Engine } from './engine.js';
-import { cancel, expire, feed } from './graph/refresh.js';
+import { cancel, expire } from './graph/refresh.js';
 import { getCell } from './keeping/cell-rows.js';
 import { collect } from './keeping/collect.js';
 import { GraphStore } from './keeping/graph-store.js';
 import { Memo } from './keeping/memo.js';
 import { repeat } from './repeat.js';
 import { editHooks } from './requests/edit-hooks.js';
+import { feedNodes } from './requests/feed-nodes.js';
 import { startRefresh, untilFinished } from './requests/refreshes.js';
 import { fireSchedules } from './requests/schedules.js';
 import { createWatches } from './requests/watches.js';
@@ -86,10 +87,7 @@ export function createEngine(dependencies: EngineDependencies): Engine {
         expire(pass, ids, 'its data source changed');
       }),
 
-    feed: (tx, nodeIds, reason) =>
-      graphs.within(tx, (pass) => {
-        for (const id of nodeIds) if (pass.graph.get(id)) feed(pass, id, reason);
-      }),
+    feed: (tx, nodeIds, reason) => feedNodes(graphs, tx, nodeIds, reason),
 
     async close() {
       await viewers.close();

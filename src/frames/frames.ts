@@ -13,6 +13,8 @@ export interface StoredFile {
 /** An immutable Parquet file, which frames may share. It may have more columns than they show. */
 export interface Part extends StoredFile {
   readonly rowCount: number;
+  /** In a frame that is changed by key, an integer that the first column of no key in the part exceeds. */
+  readonly greatestKey?: string | undefined;
 }
 
 /** Adding `added` to the frame `since` and taking `removed` away gives the present rows. */

@@ -8,6 +8,7 @@ import type { Frames } from '../frames/frames.js';
 import type { ModelSettings } from '../integrations/drafting/completion.js';
 import type { KindServices } from '../kinds/kind.js';
 import type { Sync } from '../sync/sync.js';
+import type { Tables } from '../tables/tables.js';
 import type { Loaders } from './loaders.js';
 
 /** The parts of one running server. */
@@ -23,6 +24,7 @@ export interface Services {
   readonly frames: Frames;
   readonly sync: Sync;
   readonly engine: Engine;
+  readonly tables: Tables;
 }
 
 /** One for each operation. */
@@ -38,6 +40,8 @@ export interface Context {
   caller(): Promise<Caller>;
   /** Refuses with UNAUTHENTICATED, NOT_FOUND or FORBIDDEN. */
   member(canvasId: string, least: Role): Promise<Caller>;
+  /** As `member` for an editor, but a key that only writes rows passes for its own tables. */
+  writer(canvasId: string, nodeId: string): Promise<Caller>;
   /** Refuses with UNAUTHENTICATED or FORBIDDEN. */
   admin(): Promise<Caller>;
   /**

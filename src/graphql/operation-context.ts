@@ -48,6 +48,12 @@ export class OperationContext implements Context {
     return caller;
   };
 
+  readonly writer = async (canvasId: string, nodeId: string): Promise<Caller> => {
+    const caller = await this.services.auth.authenticate(this.visit.authorization, { writesRows: true });
+    await this.services.auth.mustBeWriter(caller, canvasId, nodeId);
+    return caller;
+  };
+
   readonly admin = async (): Promise<Caller> => {
     const caller = await this.caller();
     if (!caller.admin) throw new Refusal('FORBIDDEN', 'Only an administrator may do this.');

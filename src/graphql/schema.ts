@@ -18,5 +18,6 @@ import './subjects/transfer.js';
 import './subjects/watch-node.js';
 import './subjects/watch-results.js';
 import './subjects/webhooks.js';
+import './subjects/write-rows.js';
 
 export const schema = builder.toSchema();

@@ -5,6 +5,7 @@ import { fileKind } from './file/index.js';
 import type { Kind, KindServices } from './kind.js';
 import { pythonKind } from './python/index.js';
 import { sqlKind } from './sql/index.js';
+import { tableKind } from './table/index.js';
 import { textKind } from './text/index.js';
 
 /** An INPUT has no entry: it refers to nothing and never runs. */
@@ -18,5 +19,6 @@ export function createKinds(services: KindServices): Kinds {
     PYTHON: pythonKind(services),
     CHART: chartKind(services),
     TEXT: textKind(services),
+    TABLE: tableKind(services),
   };
 }

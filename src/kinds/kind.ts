@@ -31,6 +31,8 @@ export interface Run {
 
 export type Product = (
   | { readonly table: Table; readonly formulas?: Formulas | undefined }
+  /** Its files are in the store already. It may be the node's last result. */
+  | { readonly frame: Frame }
   | { readonly output: Json }
 ) & {
   readonly notices?: readonly string[];

@@ -35,12 +35,15 @@ export function createDispatcher(
       return refuseMethod(response, matches.map(({ route }) => route.method).join(', '));
     }
 
-    const caller = await rateLimit.admit(visit.authorization, request.socket.remoteAddress);
+    const { writesRows } = match.route;
+    const caller = await rateLimit.admit(visit.authorization, request.socket.remoteAddress, writesRows);
     if (caller instanceof Error) throw caller;
     const params: Record<string, string> = {};
     for (const [name, part] of Object.entries(match.pattern.exec(path)?.groups ?? {})) params[name] = decode(part);
     const canvasId = params.id ?? '';
-    const role = await services.auth.mustHaveRole(caller, canvasId, match.route.role);
+    const role = await (writesRows
+      ? services.auth.mustBeWriter(caller, canvasId, params.nodeId ?? '')
+      : services.auth.mustHaveRole(caller, canvasId, match.route.role));
 
     const answer = await match.route.handle({
       request,

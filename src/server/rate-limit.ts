@@ -1,4 +1,5 @@
 import { LRUCache } from 'lru-cache';
+import { onlyWrites } from '../auth/api-keys.js';
 import type { Auth, Caller } from '../auth/auth.js';
 import { TooBusy } from '../graphql/guards/limits.js';
 
@@ -14,10 +15,14 @@ export class RateLimit {
   ) {}
 
   /** Counts one request. Returns the caller, or the reason why there is none. */
-  async admit(authorization: string | undefined, address: string | undefined): Promise<Caller | Error> {
-    const caller = await this.auth.authenticate(authorization).catch((error: Error) => error);
+  async admit(
+    authorization: string | undefined,
+    address: string | undefined,
+    writesRows = false,
+  ): Promise<Caller | Error> {
+    const caller = await this.auth.authenticate(authorization, { writesRows: true }).catch((error: Error) => error);
     if (this.perSecond > 0) this.take(caller instanceof Error ? `address ${address}` : `user ${caller.userId}`);
-    return caller;
+    return !(caller instanceof Error) && caller.key?.onlyWrites && !writesRows ? onlyWrites() : caller;
   }
 
   private take(name: string): void {

@@ -27,6 +27,8 @@ export interface CanvasRoute {
   /** The rest of the path, such as `nodes/:nodeId/data.csv`. */
   readonly path: string;
   readonly role: Role;
+  /** It writes rows to `:nodeId`, which is all that some keys may do. */
+  readonly writesRows?: boolean;
   /** Returns a value to send as JSON, or undefined after answering by itself. A Refusal becomes its 4xx status. */
   handle(exchange: Exchange): Promise<unknown>;
 }

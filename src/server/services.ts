@@ -4,13 +4,19 @@ import { createAuth } from '../auth/create-auth.js';
 import type { Database } from '../db/database.js';
 import { createEngine } from '../engine/create-engine.js';
 import type { Engine } from '../engine/engine.js';
+import { repeat } from '../engine/repeat.js';
 import { createFrames } from '../frames/create-frames.js';
 import type { Services } from '../graphql/context.js';
 import { queueNews } from '../integrations/webhooks/queue.js';
 import { createWebhookSender } from '../integrations/webhooks/sender.js';
 import { createKinds } from '../kinds/index.js';
 import { createSync } from '../sync/create-sync.js';
+import { createTables } from '../tables/tables.js';
+import { expireRows, foldNeglected } from '../tables/upkeep.js';
 import type { Settings } from './settings.js';
+
+const FOLD_MS = 2000;
+const EXPIRE_MS = 60_000;
 
 /** Builds the layers from the bottom up. Closing takes them down in the other order, and leaves `db` open. */
 export async function createServices(
@@ -37,7 +43,13 @@ export async function createServices(
     const engine: Engine = keep(
       createEngine({ db, frames, kinds, sync, log, metrics, settings, worker, report: queueNews, tasks }),
     );
-    return { services: { settings, log, metrics, db, auth, frames, sync, engine }, close };
+    const tableParts = { db, frames, log, withCanvas: sync.withCanvas, feed: engine.feed };
+    const tables = createTables(tableParts);
+    if (worker) {
+      keep({ close: repeat(log, 'fold written rows', FOLD_MS, () => foldNeglected(tableParts)) });
+      keep({ close: repeat(log, 'expire rows', EXPIRE_MS, () => expireRows(tableParts, Date.now())) });
+    }
+    return { services: { tables, settings, log, metrics, db, auth, frames, sync, engine }, close };
   } catch (error) {
     await close();
     throw error;

@@ -5,7 +5,13 @@ import { TestCanvas } from '../support/canvas.js';
 import { createKey, gatherCallers } from './access-world.js';
 
 const [ok, FORBIDDEN, NOT_FOUND] = ['ok', 'FORBIDDEN', 'NOT_FOUND'];
-const outsiders = (outcome) => ({ nobody: 'UNAUTHENTICATED', stranger: outcome, admin: outcome, otherKey: outcome });
+const outsiders = (outcome) => ({
+  nobody: 'UNAUTHENTICATED',
+  stranger: outcome,
+  admin: outcome,
+  otherKey: outcome,
+  writingKey: FORBIDDEN,
+});
 const members = (outcome) => ({
   viewer: outcome,
   editor: outcome,
@@ -20,7 +26,8 @@ const ADMINS = { ...outsiders(FORBIDDEN), ...members(FORBIDDEN), admin: ok, admi
 const VIEWERS = { ...outsiders(NOT_FOUND), ...members(ok) };
 const EDITORS = { ...VIEWERS, viewer: FORBIDDEN, adminViewer: FORBIDDEN };
 const OWNERS = { ...EDITORS, editor: FORBIDDEN, editorKey: FORBIDDEN };
-const EVERYONE = { ...SIGNED_IN, nobody: ok };
+const WRITERS = { ...EDITORS, writingKey: ok };
+const EVERYONE = { ...SIGNED_IN, nobody: ok, writingKey: ok };
 
 export const DRAFT = { kind: 'SQL', parents: ['totals'], prompt: 'Count them.' };
 
@@ -70,6 +77,7 @@ export const OPERATIONS = [
     args: (w) => ({ id: w.canvasId }),
   },
   { field: 'Mutation.setMember', who: OWNERS, args: onCanvas(() => ({ userId: fresh(), role: 'VIEWER' })) },
+  { field: 'Mutation.writeRows', who: WRITERS, args: onCanvas(() => ({ nodeId: 'inbox', rows: [] })) },
   { field: 'Mutation.setSchedule', who: EDITORS, args: onCanvas(() => ({ cron: '1 0 29 2 *' })) },
   { field: 'Mutation.createNode', who: EDITORS, args: onCanvas(() => ({ input: { name: fresh(), kind: 'INPUT' } })) },
   {
@@ -141,7 +149,7 @@ export const OPERATIONS = [
 
 /** The fields that whoever is given the object may read. */
 export const OPEN_FIELDS = {
-  ApiKey: 'id name userId canvasIds role createdAt expiresAt',
+  ApiKey: 'id name userId canvasIds role onlyWrites createdAt expiresAt',
   Canvas:
     'id title version updatedAt refreshMode role members schedule dataSources node nodes history refresh refreshes',
   CanvasConnection: 'edges pageInfo',
@@ -179,6 +187,7 @@ export const OPEN_FIELDS = {
   User: 'userId admin',
   ValueCount: 'value count',
   Webhook: 'id canvasId url events nodeIds createdAt lastAttemptAt lastError',
+  WriteResult: 'version repeated',
 };
 
 /** Each has a check of its own, and an entry in OPERATIONS that selects it. */
@@ -199,6 +208,12 @@ export const ROUTES = [
     nodeId: 'totals',
   })),
   { route: 'GET /canvases/:id/nodes/:nodeId/chart.svg', who: VIEWERS, nodeId: 'bars' },
+  {
+    route: 'POST /canvases/:id/nodes/:nodeId/rows',
+    who: WRITERS,
+    nodeId: 'inbox',
+    body: () => new Blob(['[]'], { type: 'application/json' }),
+  },
   { route: 'GET /canvases/:id/export.zip', who: VIEWERS },
   { route: 'POST /canvases/import', who: USERS, body: exportOf },
   { route: 'GET /healthz', who: EVERYONE },

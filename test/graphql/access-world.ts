@@ -17,9 +17,9 @@ export async function startModel() {
   };
 }
 
-export async function createKey(user, canvasId, role) {
+export async function createKey(user, canvasId, role, onlyWrites?) {
   const query = 'mutation ($input: CreateApiKeyInput!) { createApiKey(input: $input) { secret apiKey { id } } }';
-  const input = { name: 'test', canvasIds: [canvasId], role };
+  const input = { name: 'test', canvasIds: [canvasId], role, onlyWrites };
   const { secret, apiKey } = (await user.gql(query, { input })).createApiKey;
   return { id: apiKey.id, secret };
 }
@@ -28,6 +28,7 @@ export async function createKey(user, canvasId, role) {
 export async function gatherCallers(server, c) {
   for (const role of ['VIEWER', 'EDITOR', 'OWNER']) await c.share(role.toLowerCase(), role);
   await c.share('adminViewer', 'VIEWER');
+  await c.add('inbox', 'TABLE', { code: 'n INTEGER' });
   const elsewhere = await TestCanvas.create(c.user);
   return {
     nobody: server.withToken(),
@@ -38,6 +39,7 @@ export async function gatherCallers(server, c) {
     admin: await server.user('admin', { admin: true }),
     adminViewer: await server.user('adminViewer', { admin: true }),
     editorKey: server.withToken((await createKey(c.user, c.id, 'EDITOR')).secret, c.user.id),
+    writingKey: server.withToken((await createKey(c.user, c.id, 'OWNER', ['inbox'])).secret, c.user.id),
     otherKey: server.withToken((await createKey(c.user, elsewhere.id, 'OWNER')).secret, c.user.id),
   };
 }

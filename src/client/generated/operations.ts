@@ -18,6 +18,8 @@ export type NodeKind =
   | 'PYTHON'
   /** A DuckDB query on other nodes. */
   | 'SQL'
+  /** Rows that programs write. Its `code` lists the columns: `id BIGINT PRIMARY KEY, seen TIMESTAMPTZ`. */
+  | 'TABLE'
   /** Markdown with values filled in. */
   | 'TEXT';
 

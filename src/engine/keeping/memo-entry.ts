@@ -19,8 +19,9 @@ export function memoKey(cell: Cell, reads: readonly Read[]): string {
 export const shapeOf = (reads: readonly Read[]): string => JSON.stringify(reads.map((read) => read.key));
 
 /** Null unless the cell's last run was good. */
-export function entryOf({ value, trace }: Cell): Entry | null {
-  if (!value || !trace || trace.error) return null;
+export function entryOf({ value, trace, spec, fed }: Cell): Entry | null {
+  // Neither code nor parents decide the rows that a cell is fed.
+  if (!value || !trace || trace.error || spec.kind === 'TABLE' || fed !== undefined) return null;
   return { value, loose: trace.reads.filter((read) => read.loose).map((read) => read.key) };
 }
 

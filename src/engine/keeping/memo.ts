@@ -5,6 +5,7 @@ import type { Frames } from '../../frames/frames.js';
 import type { CanvasTransaction } from '../../sync/transaction.js';
 import { type Cell, definitionOf, heldBy } from '../graph/cell.js';
 import type { Memory } from '../graph/lease.js';
+import { withDescendants } from '../graph/order.js';
 import type { Pass } from '../graph/pass.js';
 import type { Input } from '../graph/verify.js';
 import { writeProduct } from '../running/run-code.js';
@@ -142,14 +143,20 @@ export class Memo {
     return rows.map((row) => row.canvas_id);
   }
 
-  /** Frees the entries of the volatile cells that this pass gave a new generation. A deleted cell keeps its own. */
-  dropOutdated(tx: CanvasTransaction, pass: Pass): void {
-    const ids = [...pass.before].filter(([id, old]) => {
-      const cell = pass.graph.get(id);
-      return old && cell && old.generation !== cell.generation;
-    });
-    if (ids.length === 0) return;
-    tx.write('DELETE FROM memo WHERE canvas_id = $1 AND node_id = ANY($2)', [tx.canvas.id, ids.map(([id]) => id)]);
+  /**
+   * Frees the entries of the volatile cells that this pass gave a new generation, and of all below a cell that has
+   * taken in rows, whose earlier results do not come back. A deleted cell keeps its own.
+   */
+  dropOutdated(tx: CanvasTransaction, { before, graph }: Pass): void {
+    const [renewed, fed]: [string[], string[]] = [[], []];
+    for (const [id, old] of before) {
+      const cell = graph.get(id);
+      if (!old || !cell) continue;
+      if (old.generation !== cell.generation) renewed.push(id);
+      if (cell.fed !== undefined && heldBy(old.value) !== heldBy(cell.value)) fed.push(id);
+    }
+    const ids = [...renewed, ...withDescendants(graph, fed)];
+    if (ids.length > 0) tx.write('DELETE FROM memo WHERE canvas_id = $1 AND node_id = ANY($2)', [tx.canvas.id, ids]);
   }
 
   dropFrame(tx: CanvasTransaction, frameId: string): void {

@@ -12,6 +12,8 @@ export function sha256(text: string): string {
 /** What a node computes, as text. Its name, place, size and description are no part of that. */
 export function computation(node: NodeDocument): string {
   if (node.kind === 'INPUT') return JSON.stringify([node.kind, node.value]);
+  if (node.kind === 'TABLE')
+    return JSON.stringify([node.kind, node.code, node.options?.retention, node.dependsOn.toSorted()]);
   const options = node.kind === 'FILE' ? Object.entries(node.options ?? {}).sort(([a], [b]) => (a < b ? -1 : 1)) : [];
   return JSON.stringify([node.kind, node.code, node.fileId, node.dataSourceId, options, node.dependsOn.toSorted()]);
 }

@@ -59,6 +59,12 @@ function parentsOf({ cell, inputs }: Lease): Map<string, Parent> {
     const input = byKey.get(referenceKey(reference.name));
     if (!input?.parent) continue;
     const { name, frame } = input;
+    if (!frame && input.parent.spec.kind === 'PYTHON') {
+      throw new RunFailure(
+        'EXECUTION',
+        `"${name}" is a figure, which has no rows. Read the node that it reads instead.`,
+      );
+    }
     parents.set(nameKey(name), frame ? { name, frame } : { name, value: input.parent.spec.input });
   }
   return parents;
@@ -86,6 +92,7 @@ async function keep(
       outcome: { ...account, value: { ...blank, outputId: sha256(output), outputBytes: output.length } },
     };
   }
+  if ('frame' in product) return { outcome: { ...account, value: { ...blank, frame: product.frame } } };
   const previous = cell.value?.frame ?? null;
   const frame = await frames.save(product.table, previous, ordered, signal);
   const replaces = previous && previous.id !== frame.id ? previous.digest : null;

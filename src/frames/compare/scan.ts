@@ -20,7 +20,7 @@ export type SuspectPair = Pair & { readonly suspects: readonly string[] };
 const LOOSELY_EQUAL = { FLOAT: 'VARCHAR', DOUBLE: 'VARCHAR', INTERVAL: 'VARCHAR', 'TIME WITH TIME ZONE': 'VARCHAR' };
 
 /** Expressions that are all equal for two values exactly when the values are the same. */
-function keysOf(column: Column): string[] {
+export function keysOf(column: Column): string[] {
   const value = readColumn(column);
   if (column.type === 'FLOAT' || column.type === 'DOUBLE') return [value, `signbit(${value})`];
   return [`CAST(${value} AS ${replaceLeaves(column.type, LOOSELY_EQUAL)})`];

@@ -47,6 +47,22 @@ export function clip(mask: Mask, [start, end]: Span, origin = 0): Mask {
     .map(([from, to]) => [Math.max(from, start) - origin, Math.min(to, end) - origin]);
 }
 
+/** What is in `mask` and not in `other`. */
+export function subtract(mask: Mask, other: Mask): Mask {
+  const rest: Span[] = [];
+  let next = 0;
+  for (const [start, end] of mask) {
+    let from = start;
+    for (let cut = other[next]; cut && cut[0] < end; cut = other[++next]) {
+      if (cut[0] > from) rest.push([from, cut[0]]);
+      from = Math.max(from, cut[1]);
+      if (cut[1] > end) break;
+    }
+    if (from < end) rest.push([from, end]);
+  }
+  return rest;
+}
+
 export function countMasked(mask: Mask): number {
   return mask.reduce((sum, [from, to]) => sum + to - from, 0);
 }

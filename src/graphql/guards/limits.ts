@@ -1,5 +1,7 @@
 import { Refusal } from '../../canvas/errors.js';
 
+export { TooBusy } from '../../canvas/errors.js';
+
 /** The limits on one request. They are the same over HTTP and WebSocket. docs/reference/security.md explains each. */
 export const LIMITS = {
   bodyBytes: 16 * 2 ** 20,
@@ -20,10 +22,3 @@ export const tooCostly = (): Refusal =>
   overLimit(
     `The query is over the limit on cost, ${LIMITS.cost}. Nested lists multiply: ask for each node's parents once, and join them by id.`,
   );
-
-/** Past a limit that is not about the request itself, so that the same request may succeed later. */
-export class TooBusy extends Refusal {
-  constructor(message: string) {
-    super('LIMIT_EXCEEDED', message);
-  }
-}

@@ -9,6 +9,7 @@ import { overLimit } from '../guards/limits.js';
 import { RoleEnum } from './enums.js';
 
 const MAX_CANVASES = 100;
+const MAX_TABLES = 100;
 const MAX_KEYS = 1000;
 const NAME = /^[^\p{Cc}\p{Cs}]{1,200}$/u;
 
@@ -20,6 +21,11 @@ const ApiKeyRef = builder.objectRef<ApiKey>('ApiKey').implement({
     userId: t.exposeID('userId', { description: 'Who made the key. It never has more access than they have now.' }),
     canvasIds: t.exposeIDList('canvasIds', { description: 'The only canvases that exist for the key.' }),
     role: t.expose('role', { type: RoleEnum, description: 'The most that the key may do on them.' }),
+    onlyWrites: t.idList({
+      nullable: true,
+      description: 'The TABLE nodes that the key may write rows to, if it may do nothing else.',
+      resolve: ({ onlyWrites }) => (onlyWrites.length > 0 ? onlyWrites : null),
+    }),
     createdAt: t.expose('createdAt', { type: 'DateTime', description: 'When the key was made.' }),
     expiresAt: t.expose('expiresAt', {
       type: 'DateTime',
@@ -46,6 +52,7 @@ const CreateApiKeyInput = builder.inputType('CreateApiKeyInput', {
     canvasIds: t.idList({ required: true, description: 'The canvases that it reaches. You need `role` on each.' }),
     role: t.field({ type: RoleEnum, required: true, description: 'The most that it may do on them.' }),
     expiresAt: t.field({ type: 'DateTime', description: 'When it stops working. Leave it out for never.' }),
+    onlyWrites: t.idList({ description: 'The key may write rows to these TABLE nodes, and do nothing else.' }),
   }),
 });
 
@@ -54,6 +61,22 @@ async function person(context: Context): Promise<Caller> {
   const caller = await context.caller();
   if (caller.key) throw new Refusal('FORBIDDEN', 'An API key cannot manage API keys. Sign in with a JWT.');
   return caller;
+}
+
+async function mustBeTables(context: Context, canvasIds: readonly string[], nodeIds: readonly string[]): Promise<void> {
+  if (nodeIds.length === 0)
+    throw new Refusal('BAD_INPUT', 'onlyWrites needs at least one TABLE node, or leave it out.');
+  if (nodeIds.length > MAX_TABLES) throw overLimit(`The limit on tables for one API key is ${MAX_TABLES}.`);
+  for (const id of nodeIds) {
+    const views = id.includes('\0')
+      ? []
+      : await Promise.all(canvasIds.map((canvasId) => context.loaders.node.load([canvasId, id])));
+    if (views.some((view) => view?.node.kind === 'TABLE')) continue;
+    throw new Refusal(
+      'BAD_INPUT',
+      `onlyWrites names ${id}, which is not the id of a TABLE node in the key's canvases.`,
+    );
+  }
 }
 
 builder.queryField('apiKeys', (t) =>
@@ -85,13 +108,20 @@ builder.mutationField('createApiKey', (t) =>
       if (canvasIds.length === 0) throw new Refusal('BAD_INPUT', 'A key needs at least one canvas in canvasIds.');
       if (canvasIds.length > MAX_CANVASES) throw overLimit(`The limit on canvases for one API key is ${MAX_CANVASES}.`);
       for (const canvasId of canvasIds) await context.member(canvasId, role);
+      const onlyWrites = [...new Set(input.onlyWrites)];
+      if (input.onlyWrites) {
+        if (role === 'VIEWER') throw new Refusal('BAD_INPUT', 'A key with onlyWrites needs the role EDITOR to write.');
+        await mustBeTables(context, canvasIds, onlyWrites);
+      }
       if ((await keys.count({ where: { userId } })) >= MAX_KEYS) {
         throw overLimit(`You are at the limit of ${MAX_KEYS} API keys. Revoke one first.`);
       }
       const { secret, hash } = makeApiKey();
       return {
         secret,
-        apiKey: await keys.create({ data: { id: randomUUID(), userId, name, hash, canvasIds, role, expiresAt } }),
+        apiKey: await keys.create({
+          data: { id: randomUUID(), userId, name, hash, canvasIds, role, expiresAt, onlyWrites },
+        }),
       };
     },
   }),

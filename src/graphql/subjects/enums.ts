@@ -23,6 +23,7 @@ export const NodeKindEnum = describedEnum('NodeKind', 'What a node is written in
   PYTHON: 'Python, with other nodes as variables.',
   CHART: 'A Vega-Lite specification.',
   TEXT: 'Markdown with values filled in.',
+  TABLE: 'Rows that programs write. Its `code` lists the columns: `id BIGINT PRIMARY KEY, seen TIMESTAMPTZ`.',
 });
 
 export const RefreshModeEnum = describedEnum('RefreshMode', 'When dirty nodes are brought up to date.', {

@@ -6,6 +6,7 @@ import { Pass } from '../../engine/graph/pass.js';
 import { atRest } from '../../engine/graph/pins.js';
 import { readCells, writeCells } from '../../engine/keeping/cell-rows.js';
 import type { CanvasTransaction } from '../../sync/transaction.js';
+import { copyTables } from '../../tables/head.js';
 import { mustBeUser, openNewCanvas, readAllNodes, type TransferParts, updateStatistics } from './new-canvas.js';
 
 const SUFFIX = ' (copy)';
@@ -61,6 +62,7 @@ export async function duplicateCanvas(
     const settings = { title: title ?? titleOfCopy(original.canvas.title), refreshMode };
     const copy = openNewCanvas(original, caller.userId, settings, await readAllNodes(original, canvasId));
     await copyCells(original, copy);
+    copyTables(copy, canvasId, copy.canvas.id);
     for (const statement of [COPY_FILES, COPY_OUTPUTS, COPY_LOGS, COPY_MEMO, ...(caller.admin ? [COPY_GRANTS] : [])]) {
       copy.write(statement, [canvasId, copy.canvas.id]);
     }

@@ -4,8 +4,9 @@ import { noSuchCanvas, Refusal } from '../../canvas/errors.js';
 import type { Database } from '../../db/database.js';
 import type { Frames, Store } from '../../frames/frames.js';
 import { readAllNodes } from './new-canvas.js';
-import type { PortableCanvas, Upload } from './portable.js';
+import type { PortableCanvas, TableRows, Upload } from './portable.js';
 import { knownSources } from './sources.js';
+import { exportRows } from './tables.js';
 
 type FileRow = { id: string; name: string; blob: string };
 
@@ -56,5 +57,10 @@ export async function exportCanvas(
   const nodes = stored.map((node) => ({ ...node, dataSourceId: names.get(node.dataSourceId) ?? node.dataSourceId }));
   const uploads: Upload[] = [];
   for (const file of files) uploads.push(await toUpload(frames.store, file));
-  return { ...canvas, schedule, nodes, uploads };
+  const tables: TableRows[] = [];
+  for (const node of nodes) {
+    const rows = node.kind === 'TABLE' && (await exportRows({ db, frames }, canvasId, node));
+    if (rows) tables.push(rows);
+  }
+  return { ...canvas, schedule, nodes, uploads, tables };
 }

@@ -7,9 +7,11 @@ import type { NodeDocument } from '../../canvas/node.js';
 import type { Database } from '../../db/database.js';
 import { nextFiring } from '../../engine/requests/schedules.js';
 import type { Frames } from '../../frames/frames.js';
+import { type Contents, createHead } from '../../tables/head.js';
 import { mustBeUser, openNewCanvas, type TransferParts, updateStatistics } from './new-canvas.js';
 import type { PortableCanvas, Upload } from './portable.js';
 import { knownSources } from './sources.js';
+import { importRows } from './tables.js';
 
 /** Few enough that other canvases' edits get their turn with the parser. */
 const PARSED_AT_ONCE = 64;
@@ -66,6 +68,11 @@ export async function importCanvas(parts: TransferParts, caller: Caller, canvas:
   let committing = false;
   try {
     for (const file of files) await storeUpload(frames, file, file.blob);
+    const tables = new Map<string, Contents>();
+    for (const rows of canvas.tables) {
+      const node = nodes.find(({ id }) => id === rows.nodeId) as NodeDocument;
+      tables.set(node.id, await importRows(frames, node, rows));
+    }
     const canvasId = await db.transaction(async (transaction) => {
       const tx = openNewCanvas(transaction, caller.userId, canvas, nodes);
       const { id } = tx.canvas;
@@ -73,6 +80,7 @@ export async function importCanvas(parts: TransferParts, caller: Caller, canvas:
         const values = [id, file.id, file.blob, file.name];
         tx.write('INSERT INTO file (canvas_id, id, blob, name) VALUES ($1, $2, $3, $4)', values);
       }
+      for (const [nodeId, contents] of tables) createHead(tx, { canvasId: id, nodeId }, contents);
       tx.write('INSERT INTO data_source_grant (canvas_id, data_source_id) SELECT $1, unnest($2::text[])', [id, grants]);
       if (schedule) {
         const values = [id, schedule.cron, schedule.timeZone, schedule.nextAt];

@@ -6,7 +6,9 @@ import { LIMITS } from '../../canvas/limits.js';
 
 export const MANIFEST = 'canvas.json';
 /** Goes up whenever an older Millpond would refuse or misread an export. */
-export const FORMAT = 1;
+export const FORMAT = 2;
+/** An export with no TABLE node has this format, so that an older Millpond still reads it. */
+export const FIRST_FORMAT = 1;
 export const MANIFEST_BYTES = 32 * 2 ** 20;
 
 const staysInside = (path: string): boolean =>
@@ -16,7 +18,14 @@ const path = z.string().refine(staysInside, 'must be a relative path inside the 
 
 const node = argumentSchemas.createNode
   .omit({ dataSourceId: true })
-  .extend({ id: idSchema.optional(), codeFile: path.optional(), dataSource: idSchema.nullish() })
+  .extend({
+    id: idSchema.optional(),
+    codeFile: path.optional(),
+    dataSource: idSchema.nullish(),
+    rowsFile: path.optional(),
+    rowsColumns: z.string().max(LIMITS.codeLength).optional(),
+  })
+  .refine(({ kind, rowsFile }) => kind === 'TABLE' || !rowsFile, 'must be a TABLE to have a rowsFile')
   .refine(({ code, codeFile }) => code === undefined || !codeFile, 'must not have both code and codeFile');
 
 const file = z.strictObject({ id: idSchema, name: z.string().regex(/^[^\p{Cc}\p{Cs}]{1,255}$/u), path });
@@ -30,7 +39,7 @@ const list = <Item extends z.ZodType>(item: Item) =>
     .pipe(z.array(item));
 
 const manifestSchema = z.strictObject({
-  format: z.literal(FORMAT),
+  format: z.literal([FIRST_FORMAT, FORMAT]),
   title: titleSchema,
   refreshMode: z.enum(REFRESH_MODES).optional(),
   schedule: z.strictObject({ cron: z.string(), timeZone: z.string().optional() }).nullish(),
@@ -55,5 +64,8 @@ export function mustParseManifest(text: string): Manifest {
 }
 
 export function pathsIn({ nodes, files = [] }: Manifest): string[] {
-  return [...nodes.flatMap(({ codeFile }) => codeFile ?? []), ...files.map((entry) => entry.path)];
+  return [
+    ...nodes.flatMap(({ codeFile, rowsFile }) => [codeFile ?? [], rowsFile ?? []].flat()),
+    ...files.map((entry) => entry.path),
+  ];
 }

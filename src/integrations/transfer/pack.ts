@@ -1,6 +1,6 @@
 import { type NodeDocument, type NodeKind, nameKey } from '../../canvas/node.js';
 import { FileNames } from './file-names.js';
-import { FORMAT, MANIFEST } from './manifest.js';
+import { FIRST_FORMAT, FORMAT, MANIFEST } from './manifest.js';
 import type { Entries, Opener, PortableCanvas } from './portable.js';
 
 const EXTENSIONS: Partial<Record<NodeKind, string>> = {
@@ -9,6 +9,7 @@ const EXTENSIONS: Partial<Record<NodeKind, string>> = {
   PYTHON: '.py',
   CHART: '.json',
   TEXT: '.md',
+  TABLE: '.sql',
 };
 
 /** A UTF-8 file cannot hold half a surrogate pair, and a byte order mark is dropped on reading. */
@@ -36,10 +37,27 @@ export function pack({ title, refreshMode, schedule, ...canvas }: PortableCanvas
     return { codeFile };
   }
 
+  const tables = new Map(canvas.tables.map((rows) => [rows.nodeId, rows]));
+  function packRows({ id, name }: NodeDocument): object {
+    const rows = tables.get(id);
+    if (!rows) return {};
+    const rowsFile = names.claim('nodes', name, '.parquet', id);
+    entries.set(rowsFile, rows.open);
+    return { rowsFile, rowsColumns: rows.columns };
+  }
+
   const nodes = sorted(canvas.nodes, (node) => nameKey(node.name)).map((node) => {
     const { name, kind, id, description, value, fileId, options, x, y, width, height } = node;
     const dependsOn = node.dependsOn.length > 0 ? node.dependsOn : null;
-    const content = { ...packCode(node), value, fileId, dataSource: node.dataSourceId, dependsOn, options };
+    const content = {
+      ...packCode(node),
+      ...packRows(node),
+      value,
+      fileId,
+      dataSource: node.dataSourceId,
+      dependsOn,
+      options,
+    };
     return withoutNulls({ name, kind, id, description, ...content, x, y, width, height });
   });
 
@@ -50,7 +68,8 @@ export function pack({ title, refreshMode, schedule, ...canvas }: PortableCanvas
     return { id, name, path };
   });
 
-  const manifest = withoutNulls({ format: FORMAT, title, refreshMode, schedule, nodes, files });
+  const format = canvas.nodes.some(({ kind }) => kind === 'TABLE') ? FORMAT : FIRST_FORMAT;
+  const manifest = withoutNulls({ format, title, refreshMode, schedule, nodes, files });
   // Last, so that whoever writes the entries in order names no file before it is there.
   return entries.set(MANIFEST, Buffer.from(`${JSON.stringify(manifest, null, 2)}\n`));
 }

@@ -11,6 +11,14 @@ export interface Upload {
   readonly open: Opener;
 }
 
+/** The rows of a TABLE node, as a Parquet file. */
+export interface TableRows {
+  readonly nodeId: string;
+  /** The list of columns that the rows have, where that is not the node's code. */
+  readonly columns: string | null;
+  readonly open: Opener;
+}
+
 /** What people made of a canvas, apart from any server. */
 export interface PortableCanvas {
   readonly title: string;
@@ -19,6 +27,7 @@ export interface PortableCanvas {
   /** Here a `dataSourceId` is the source's name. */
   readonly nodes: readonly NodeDocument[];
   readonly uploads: readonly Upload[];
+  readonly tables: readonly TableRows[];
 }
 
 /** The files of an export, by their paths inside it. */

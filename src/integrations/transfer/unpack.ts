@@ -4,7 +4,7 @@ import { LIMITS } from '../../canvas/limits.js';
 import { newNode } from '../../canvas/mutators.js';
 import { type NodeDocument, nameKey } from '../../canvas/node.js';
 import { MANIFEST, MANIFEST_BYTES, type Manifest, mustParseManifest } from './manifest.js';
-import type { Bundle, Opener, PortableCanvas, Upload } from './portable.js';
+import type { Bundle, Opener, PortableCanvas, TableRows, Upload } from './portable.js';
 
 const ALL_CODE_BYTES = 128 * 2 ** 20;
 /** A code unit takes at most three bytes, and so does a byte order mark. */
@@ -41,7 +41,7 @@ function mustBeDistinct(what: string, keys: readonly string[]): void {
 async function unpackNodes(bundle: Bundle, manifest: Manifest): Promise<NodeDocument[]> {
   const nodes: NodeDocument[] = [];
   let codeBytes = 0;
-  for (const { id, codeFile, dataSource, ...fields } of manifest.nodes) {
+  for (const { id, codeFile, dataSource, rowsFile: _file, rowsColumns: _columns, ...fields } of manifest.nodes) {
     const code = codeFile ? await readText(bundle, codeFile, CODE_FILE_BYTES) : fields.code;
     if (code && code.length > LIMITS.codeLength) {
       throw new Refusal('LIMIT_EXCEEDED', `${codeFile} is over the limit of ${LIMITS.codeLength} characters.`);
@@ -55,18 +55,27 @@ async function unpackNodes(bundle: Bundle, manifest: Manifest): Promise<NodeDocu
   return nodes;
 }
 
-async function unpackUploads(bundle: Bundle, manifest: Manifest, mostBytes: number): Promise<Upload[]> {
-  const uploads: Upload[] = [];
+async function unpackData(
+  bundle: Bundle,
+  manifest: Manifest,
+  mostBytes: number,
+): Promise<Pick<PortableCanvas, 'uploads' | 'tables'>> {
   let total = 0;
-  for (const { id, name, path } of manifest.files ?? []) {
+  async function find(path: string): Promise<Opener> {
     const { bytes, open } = await mustFind(bundle, path, mostBytes);
     total += bytes;
     if (total > mostBytes) {
       throw new Refusal('LIMIT_EXCEEDED', `The uploads together are over the limit of ${mostBytes} bytes.`);
     }
-    uploads.push({ id, name, open });
+    return open;
   }
-  return uploads;
+  const uploads: Upload[] = [];
+  for (const { id, name, path } of manifest.files ?? []) uploads.push({ id, name, open: await find(path) });
+  const tables: TableRows[] = [];
+  for (const { id, name, rowsFile, rowsColumns = null } of manifest.nodes) {
+    if (rowsFile) tables.push({ nodeId: id ?? name, columns: rowsColumns, open: await find(rowsFile) });
+  }
+  return { uploads, tables };
 }
 
 /** Reads only the files that the manifest names. The uploads can be opened until the bundle is closed. */
@@ -89,7 +98,7 @@ export async function unpack(bundle: Bundle, mostUploadBytes = Number.POSITIVE_I
     title,
     refreshMode,
     schedule: schedule ? { cron: schedule.cron, timeZone: schedule.timeZone ?? 'UTC' } : null,
-    uploads: await unpackUploads(bundle, manifest, mostUploadBytes),
+    ...(await unpackData(bundle, manifest, mostUploadBytes)),
     nodes: await unpackNodes(bundle, manifest),
   };
 }

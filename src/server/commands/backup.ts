@@ -22,7 +22,7 @@ async function backUpTo(folder: string, options: DataDirOptions): Promise<void> 
     // It does not migrate, so that a new release can back up the data that it is about to change.
     const { url, release } = await joinEmbeddedPostgres(dataDir, createLog('warn'));
     const lost = await backUp({ url, dataDir, withStore }, folder, signal).finally(release);
-    for (const name of lost) console.error(printable(`The store had lost the upload ${name}, so the backup lacks it.`));
+    for (const name of lost) console.error(printable(`The store had lost ${name}, so the backup lacks it.`));
     if (!withStore) console.error('The store is in S3, and is not in the backup. Copy it now.');
     console.log(`Backed up ${dataDir} to ${folder}.`);
   });

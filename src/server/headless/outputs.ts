@@ -18,6 +18,7 @@ const FORMATS: Record<NodeKind, readonly string[]> = {
   INPUT: [],
   FILE: TABLE,
   DATA: TABLE,
+  TABLE,
   SQL: TABLE,
   PYTHON: TABLE,
   CHART: ['json', 'svg'],

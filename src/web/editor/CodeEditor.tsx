@@ -27,6 +27,7 @@ const sqlSupport = sql({ dialect });
 const LANGUAGES: Partial<Record<NodeKind, [support: Extension, hint: string]>> = {
   SQL: [sqlSupport, 'select * from a_node where x > $an_input'],
   DATA: [sqlSupport, 'select * from a_table where x > $an_input'],
+  TABLE: [sqlSupport, 'id BIGINT PRIMARY KEY, seen TIMESTAMPTZ, amount DECIMAL(12,2)'],
   PYTHON: [[python(), indentUnit.of('    ')], 'Nodes are variables. The last line is the result.'],
   CHART: [json(), 'Vega-Lite, with "data": {"name": "a_node"}'],
   TEXT: [[markdownLanguage, EditorView.lineWrapping], 'Markdown, with {{ an_input }} and {{ a_node.column }}'],

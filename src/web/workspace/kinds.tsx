@@ -3,6 +3,7 @@ import {
   ChartColumn,
   Database,
   FileSpreadsheet,
+  Inbox,
   type LucideIcon,
   SlidersHorizontal,
   Table2,
@@ -29,6 +30,7 @@ export const KINDS: Record<NodeKind, KindInfo> = {
   INPUT: { label: 'Input', icon: SlidersHorizontal, name: 'input', key: 'i', width: 260, height: 112 },
   FILE: { label: 'File', icon: FileSpreadsheet, name: 'file', key: 'f', width: 420, height: 300 },
   DATA: { label: 'Database', icon: Database, name: 'source', key: 'd', width: 460, height: 380 },
+  TABLE: { label: 'Table', icon: Inbox, name: 'events', key: 'w', width: 460, height: 380 },
 };
 
 export function sizeOf({

@@ -1,0 +1,178 @@
+// Commits writes to a table's log. Those that arrive while one commit is under way share the next.
+import { TooBusy } from '../canvas/errors.js';
+import type { NodeDocument } from '../canvas/node.js';
+import type { Sql } from '../db/database.js';
+import { writeFrame } from '../frames/frame-rows.js';
+import type { CanvasTransaction, WithCanvas } from '../sync/transaction.js';
+import { type Checked, getNode, type TableId } from './head.js';
+
+/** What a write counts for, apart from its text. A file is read in a stream, so its size matters little. */
+const WRITE_WEIGHT = 256;
+const FILE_WEIGHT = 2 ** 20;
+/** Bounds each table's log, and what one process holds of writes that it has not answered. */
+const MOST_WEIGHT = 32 * 2 ** 20;
+const MOST_UNANSWERED = 1000;
+
+export interface WriteResult {
+  /** The canvas's. */
+  readonly version: number;
+  readonly repeated: boolean;
+}
+
+export interface Write {
+  readonly rows: Checked;
+  readonly idempotencyKey: string | null;
+  /** The node's code that the rows were checked against, and the JSON of its layout. */
+  readonly code: NodeDocument['code'];
+  readonly layout: string;
+}
+
+/** `outdated` means that the node or the table is not as the write expects, and nothing was written. */
+export type Outcome = WriteResult | 'outdated';
+
+/** Marks nodes' data as moved, as part of a commit. */
+export type Feed = (tx: CanvasTransaction, nodeIds: readonly string[], reason: string) => Promise<void>;
+
+interface Waiting extends Write {
+  resolve(outcome: Outcome): void;
+  reject(error: unknown): void;
+}
+
+const weightOf = ({ rows }: Write): number => ('text' in rows ? rows.text.length + WRITE_WEIGHT : FILE_WEIGHT);
+
+const tooBusy = (): TooBusy =>
+  new TooBusy('Rows are arriving faster than this table takes them in. Nothing was written; try again shortly.');
+
+function append(tx: CanvasTransaction, nodeId: string, after: number, writes: readonly Write[]): void {
+  for (const [index, write] of writes.entries()) {
+    const { rows } = write;
+    if ('frame' in rows) writeFrame(tx, rows.frame);
+    const content = 'frame' in rows ? [null, rows.frame.id] : [rows.text, null];
+    tx.write(
+      `INSERT INTO table_write (canvas_id, node_id, number, row_count, weight, rows, frame_id)
+       VALUES ($1, $2, $3, $4, $5, $6, $7)`,
+      [tx.canvas.id, nodeId, after + index + 1, rows.rowCount, weightOf(write), ...content],
+    );
+  }
+  tx.write(
+    'UPDATE written_table SET written = written + $3, backlog = backlog + $4 WHERE canvas_id = $1 AND node_id = $2',
+    [tx.canvas.id, nodeId, writes.length, writes.reduce((sum, write) => sum + weightOf(write), 0)],
+  );
+}
+
+export class WriteLog {
+  private readonly queues = new Map<string, Waiting[]>();
+  private held = 0;
+  private unanswered = 0;
+
+  constructor(
+    private readonly withCanvas: WithCanvas,
+    private readonly feed: Feed,
+  ) {}
+
+  /** Counts a write from before its rows are checked. Refuses with TooBusy. */
+  async admit<T>(write: () => Promise<T>): Promise<T> {
+    if (this.unanswered >= MOST_UNANSWERED) throw tooBusy();
+    this.unanswered++;
+    return write().finally(() => this.unanswered--);
+  }
+
+  /** Resolves once the write is durable. Refuses with TooBusy. */
+  async commit(table: TableId, write: Write): Promise<Outcome> {
+    if (this.held >= MOST_WEIGHT) throw tooBusy();
+    const name = JSON.stringify([table.canvasId, table.nodeId]);
+    this.held += weightOf(write);
+    try {
+      return await new Promise((resolve, reject) => {
+        const queue = this.queues.get(name);
+        if (queue) queue.push({ ...write, resolve, reject });
+        else void this.flush(table, name, [{ ...write, resolve, reject }]);
+      });
+    } finally {
+      this.held -= weightOf(write);
+    }
+  }
+
+  /** The queue takes writes until the canvas's lock is had. */
+  private async flush(table: TableId, name: string, queue: Waiting[]): Promise<void> {
+    this.queues.set(name, queue);
+    const close = (): void => {
+      if (this.queues.get(name) === queue) this.queues.delete(name);
+    };
+    try {
+      const outcomes = await this.withCanvas(table.canvasId, (tx) => {
+        close();
+        return this.decide(tx, table, queue);
+      });
+      for (const [index, outcome] of outcomes.entries()) {
+        if (outcome instanceof TooBusy) queue[index]?.reject(outcome);
+        else queue[index]?.resolve(outcome);
+      }
+    } catch (error) {
+      close();
+      for (const { reject } of queue) reject(error);
+    }
+  }
+
+  private async decide(
+    tx: CanvasTransaction,
+    table: TableId,
+    writes: readonly Write[],
+  ): Promise<(Outcome | TooBusy)[]> {
+    const where = [table.canvasId, table.nodeId];
+    const keys = writes.flatMap(({ idempotencyKey }) => idempotencyKey ?? []);
+    const [node, [head], used] = await Promise.all([
+      getNode(tx, table),
+      tx.query<{ layout: string; written: number; backlog: number }>(
+        'SELECT layout, written, backlog FROM written_table WHERE canvas_id = $1 AND node_id = $2 FOR NO KEY UPDATE',
+        where,
+      ),
+      keys.length > 0 ? findKeys(tx, table, keys) : new Map<string, number>(),
+    ]);
+
+    const accepted: Write[] = [];
+    const newKeys: string[] = [];
+    let backlog = head?.backlog ?? 0;
+    const outcomes = writes.map((write) => {
+      const { idempotencyKey: key, rows } = write;
+      const earlier = key === null ? undefined : used.get(key);
+      if (node?.kind !== 'TABLE') return 'outdated';
+      if (earlier !== undefined) return { version: earlier, repeated: true };
+      if (node.code !== write.code || head?.layout !== write.layout) return 'outdated';
+      if (backlog >= MOST_WEIGHT) return tooBusy();
+      const version = tx.stamp();
+      if (key !== null) {
+        used.set(key, version);
+        newKeys.push(key);
+      }
+      if (rows.rowCount > 0) {
+        accepted.push(write);
+        backlog += weightOf(write);
+      }
+      return { version, repeated: false };
+    });
+
+    if (newKeys.length > 0) {
+      const insert = 'INSERT INTO write_key (canvas_id, node_id, key, version) SELECT $1, $2, unnest($3::text[]), $4';
+      tx.write(insert, [...where, newKeys, tx.stamp()]);
+    }
+    if (head && accepted.length > 0) {
+      append(tx, table.nodeId, head.written, accepted);
+      await this.feed(tx, [table.nodeId], 'rows were written');
+    }
+    return outcomes;
+  }
+}
+
+/** The version that each of these idempotency keys made, if it has been used. */
+export async function findKeys(
+  sql: Sql,
+  { canvasId, nodeId }: TableId,
+  keys: readonly string[],
+): Promise<Map<string, number>> {
+  const rows = await sql.query<{ key: string; version: number }>(
+    'SELECT key, version FROM write_key WHERE canvas_id = $1 AND node_id = $2 AND key = ANY($3)',
+    [canvasId, nodeId, keys],
+  );
+  return new Map(rows.map(({ key, version }) => [key, version]));
+}
