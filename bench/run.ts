@@ -10,6 +10,8 @@ import { hop } from './cases/hop.js';
 import { pythonHop } from './cases/python-hop.js';
 import { scaleClients, scaleHistory, scaleNodes, scaleRows } from './cases/scale.js';
 import { hotCanvas, manyCanvases } from './cases/throughput.js';
+import { viewers } from './cases/viewers.js';
+import { watch } from './cases/watch.js';
 import type { Measure } from './harness/measure.js';
 import { printJson, printMarkdown, printText, type Results } from './harness/report.js';
 import { Rig, type RigOptions } from './harness/rig.js';
@@ -22,6 +24,8 @@ const CASES: Cases = {
   'many-canvases': manyCanvases,
   'edit-to-peer': editToPeer,
   'fan-out': fanOut,
+  watch,
+  viewers,
   'big-canvas': bigCanvas,
   'cold-run': coldRun,
   hop,

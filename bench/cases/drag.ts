@@ -22,7 +22,7 @@ import {
 const inputsFor = (round: number): Inputs => ({ ...FIRST_INPUTS, min_delay: round - 20 });
 
 /** A viewer with an open socket. Each drag is timed from sending the values until every tile has arrived. */
-async function openViewer(rig: Rig, { seat }: LiveCanvas): Promise<(inputs: Inputs) => Promise<Dragged>> {
+export async function openViewer(rig: Rig, { seat }: LiveCanvas): Promise<(inputs: Inputs) => Promise<Dragged>> {
   const client = createClient({
     url: `${seat.url.replace('http', 'ws')}/graphql`,
     webSocketImpl: WebSocket,

@@ -60,6 +60,7 @@ export class Millpond implements Backend {
   private constructor(
     private readonly servers: readonly [Server, ...Server[]],
     private readonly secret: string,
+    readonly dataDir: string,
   ) {}
 
   static async start(rig: Rig, { servers = 1, env = {} } = {}): Promise<Millpond> {
@@ -68,7 +69,7 @@ export class Millpond implements Backend {
     const dataDir = rig.folder();
     const started: [Server, ...Server[]] = [await serve(rig, dataDir, settings)];
     while (started.length < servers) started.push(await serve(rig, dataDir, settings));
-    return new Millpond(started, secret);
+    return new Millpond(started, secret, dataDir);
   }
 
   /** The first server's process. */

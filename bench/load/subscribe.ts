@@ -8,7 +8,7 @@ export interface Listener<Event> {
   fail(error: Error): void;
 }
 
-const CHANGES = `subscription ($canvasId: ID!, $group: ID) {
+export const CHANGES = `subscription ($canvasId: ID!, $group: ID) {
   changes(canvasId: $canvasId, clientGroupID: $group) { cookie lastMutationIDChanges patch } }`;
 
 export function resultIn(message: Buffer): PullResult {
@@ -17,8 +17,8 @@ export function resultIn(message: Buffer): PullResult {
   return changes;
 }
 
-/** Subscribes to `changes` on a graphql-ws socket of its own. Gives the first result, and hears the later ones unparsed. */
-export async function subscribeToChanges(seat: Seat, group: string, listener: Listener<Buffer>): Promise<PullResult> {
+/** Subscribes on a graphql-ws socket of its own. Gives the first message, and hears the later ones unparsed. */
+export async function subscribe(seat: Seat, query: string, group: string, listener: Listener<Buffer>): Promise<Buffer> {
   const socket = new WebSocket(`${seat.url.replace('http', 'ws')}/graphql`, 'graphql-transport-ws', {
     perMessageDeflate: false,
   });
@@ -31,17 +31,18 @@ export async function subscribeToChanges(seat: Seat, group: string, listener: Li
     socket.on('error', fail).on('close', (code) => fail(new Error(`The subscription's socket closed with ${code}.`)));
     socket.once('open', () => send({ type: 'connection_init', payload: { authorization: `Bearer ${seat.token}` } }));
     socket.once('message', () => {
-      send({ id: '1', type: 'subscribe', payload: { query: CHANGES, variables: { canvasId: seat.canvasId, group } } });
+      send({ id: '1', type: 'subscribe', payload: { query, variables: { canvasId: seat.canvasId, group } } });
       socket.once('message', (message: Buffer) => {
         socket.on('message', listener.hear);
         resolve(message);
       });
     });
   });
-  return resultIn(first);
+  if (!first.includes('"payload":{"data":{')) throw new Error(`The subscription was answered: ${first}`);
+  return first;
 }
 
-/** As `subscribeToChanges`, with every result parsed. */
+/** Subscribes to `changes`, with every result parsed. */
 export async function followChanges(seat: Seat, group: string, { hear, fail }: Listener<PullResult>): Promise<void> {
   function parse(message: Buffer): void {
     try {
@@ -50,7 +51,7 @@ export async function followChanges(seat: Seat, group: string, { hear, fail }: L
       fail(error as Error);
     }
   }
-  hear(await subscribeToChanges(seat, group, { hear: parse, fail }));
+  hear(resultIn(await subscribe(seat, CHANGES, group, { hear: parse, fail })));
 }
 
 /** Pulls after each poke. As in Replicache, pokes that arrive during a pull lead to one more. */
