@@ -3,7 +3,7 @@
 import assert from 'node:assert/strict';
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { createInterface } from 'node:readline';
@@ -38,6 +38,24 @@ function tryClient() {
   const program = `import { ${names} } from 'millpond/client';\n// @ts-expect-error\nexport const wrong: symbol = ${names[0]};\n`;
   writeFileSync(join(folder, 'app.ts'), program);
   run('node', [resolve('node_modules/typescript/bin/tsc'), '--noEmit', '--strict', '--module', 'nodenext', 'app.ts']);
+}
+
+function tryReact() {
+  assert.ok(!existsSync(join(folder, 'node_modules/react')), 'React is installed for those who do not want it.');
+  run('npm', [
+    'install',
+    '--loglevel=error',
+    '--no-audit',
+    '--no-fund',
+    'react',
+    'react-dom',
+    '@types/react',
+    '@types/react-dom',
+  ]);
+  cpSync(join(folder, 'node_modules/millpond/examples/rainfall/main.tsx'), join(folder, 'main.tsx'));
+  const flags = ['--noEmit', '--strict', '--module', 'nodenext', '--jsx', 'react-jsx'];
+  run('node', [resolve('node_modules/typescript/bin/tsc'), ...flags, 'main.tsx']);
+  assert.equal(run('node', ['-e', "import('millpond/react').then((m) => console.log(typeof m.useRows))"]), 'function');
 }
 
 async function tryDemo(url) {
@@ -85,6 +103,7 @@ async function tryServer() {
 try {
   install(makeSource());
   tryClient();
+  tryReact();
   await tryServer();
   console.log('The installed package serves the demo, and its client imports with types.');
 } finally {

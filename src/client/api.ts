@@ -1,10 +1,20 @@
 import type { TypedDocumentNode } from '@graphql-typed-document-node/core';
 import { type FormattedExecutionResult, print } from 'graphql';
+import type { JsonObject } from '../canvas/json.js';
 import { errorOfGraphQL } from './failures.js';
 import { type ApiOptions, postJson, resolveRoute, send } from './http.js';
 import { type Observer, Socket } from './socket.js';
+import type { Watch } from './watch.js';
+import {
+  type Results,
+  type ResultsRequest,
+  type Rows,
+  type RowsRequest,
+  watchResults,
+  watchRows,
+} from './watch-data.js';
 
-export type DownloadFormat = 'csv' | 'xlsx' | 'parquet' | 'json';
+export type DownloadFormat = 'csv' | 'xlsx' | 'parquet' | 'json' | 'arrow';
 
 /** The server's API. A call that is wrong rejects with a Refusal; one that may work later, with another error. */
 export interface Api {
@@ -19,9 +29,18 @@ export interface Api {
     variables: NoInfer<Variables> | (() => Promise<NoInfer<Variables>>),
     observer: Observer<Data>,
   ): () => void;
+  /** One live window of a node's rows. */
+  watchRows<Row = JsonObject>(request: RowsRequest): Watch<RowsRequest, Rows<Row>>;
+  /** Several nodes' live results, all from one state of the data. */
+  watchResults(request: ResultsRequest): Watch<ResultsRequest, Results>;
   /** Resolves with the `fileId` for a FILE node. */
   upload(canvasId: string, name: string, content: Blob | string): Promise<string>;
-  download(canvasId: string, nodeId: string, format: DownloadFormat): Promise<Response>;
+  download(
+    canvasId: string,
+    nodeId: string,
+    format: DownloadFormat,
+    options?: Pick<RowsRequest, 'inputs' | 'query'>,
+  ): Promise<Response>;
   /** Ends every subscription. */
   close(): void;
 }
@@ -48,6 +67,9 @@ export function createApi(options: ApiOptions): Api {
         observer,
       ),
 
+    watchRows: (request) => watchRows(socket, request),
+    watchResults: (request) => watchResults(socket, request),
+
     async upload(canvasId, name, content) {
       const url = resolveRoute(options, 'canvases', canvasId, 'files');
       url.searchParams.set('name', name);
@@ -55,8 +77,12 @@ export function createApi(options: ApiOptions): Api {
       return (await response.json()).id;
     },
 
-    download: (canvasId, nodeId, format) =>
-      send(options, resolveRoute(options, 'canvases', canvasId, 'nodes', nodeId, `data.${format}`)),
+    download(canvasId, nodeId, format, { inputs, query } = {}) {
+      const url = resolveRoute(options, 'canvases', canvasId, 'nodes', nodeId, `data.${format}`);
+      if (inputs) url.searchParams.set('inputs', JSON.stringify(inputs));
+      if (query) url.searchParams.set('query', JSON.stringify(query));
+      return send(options, url);
+    },
 
     close: () => socket.close(),
   };

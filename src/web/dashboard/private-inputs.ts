@@ -1,4 +1,4 @@
-import type { CanvasState, InputValue, NodeDocument } from '../../client/index.js';
+import type { InputValue, NodeDocument } from '../../client/index.js';
 import { isInputValue } from '../results/control.js';
 import { navigate } from '../route.js';
 
@@ -42,37 +42,4 @@ export function setPrivateInput({ name }: NodeDocument, value: InputValue): void
 
 export function clearPrivateInputs(): void {
   editRoute((key) => key.startsWith(PREFIX));
-}
-
-export interface Question {
-  /** The private inputs that reach the node, by name. */
-  readonly inputs: Record<string, InputValue>;
-  /** Changes whenever the answer may have. */
-  readonly key: string;
-}
-
-/** What to `evaluate` for a node, or null when no private input reaches it and the shared result will do. */
-export function questionFor({ nodes, results }: CanvasState, nodeId: string, inputs: PrivateInputs): Question | null {
-  if (inputs.size === 0) return null;
-  const lineage = new Set([nodeId]);
-  for (const id of lineage) for (const parent of results.get(id)?.parents ?? []) lineage.add(parent);
-
-  const reaching: [string, InputValue][] = [];
-  const facts = [...lineage].map((id) => {
-    const [node, result, value] = [nodes.get(id), results.get(id), inputs.get(id)];
-    if (!node || value === undefined) {
-      return [
-        node?.code,
-        node?.value,
-        node?.fileId,
-        node?.options,
-        result?.dataframe?.id,
-        result?.outputId,
-        result?.runCount,
-      ];
-    }
-    reaching.push([node.name, value]);
-    return [node.name, value];
-  });
-  return reaching.length ? { inputs: Object.fromEntries(reaching), key: JSON.stringify(facts) } : null;
 }

@@ -6,6 +6,7 @@ import {
   type Json,
   type NodeDocument,
   operations,
+  type RowsRequest,
 } from '../../client/index.js';
 import { type Loaded, useLoaded } from '../ui/use-loaded.js';
 import { useCanvas, useWorkspace, type Workspace } from '../workspace/workspace.js';
@@ -68,13 +69,19 @@ export const DOWNLOADS: Record<DownloadFormat, string> = {
   xlsx: 'Excel',
   parquet: 'Parquet',
   json: 'JSON',
+  arrow: 'Arrow',
 };
 
 const SAVE_WITHIN_MS = 60_000;
 
 /** A plain link cannot carry the token, so the file passes through the page. */
-export async function download({ live }: Workspace, node: NodeDocument, format: DownloadFormat): Promise<void> {
-  const response = await live.api.download(live.id, node.id, format);
+export async function download(
+  { live }: Workspace,
+  node: NodeDocument,
+  format: DownloadFormat,
+  options?: Pick<RowsRequest, 'inputs' | 'query'>,
+): Promise<void> {
+  const response = await live.api.download(live.id, node.id, format, options);
   const href = URL.createObjectURL(await response.blob());
   Object.assign(document.createElement('a'), { href, download: `${node.name}.${format}` }).click();
   setTimeout(() => URL.revokeObjectURL(href), SAVE_WITHIN_MS);
