@@ -17,6 +17,7 @@ import './subjects/sync.js';
 import './subjects/transfer.js';
 import './subjects/watch-node.js';
 import './subjects/watch-results.js';
+import './subjects/watch-rows.js';
 import './subjects/webhooks.js';
 import './subjects/write-rows.js';
 

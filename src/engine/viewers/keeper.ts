@@ -8,9 +8,10 @@ import type { Computed } from './private-run.js';
 /** Long enough for the answer to have left. */
 const DELAY_MS = 50;
 const MOST_PENDING = 32;
-/** Of one canvas's quick answers, this many in a row are stored, and after that one in each gap. */
+/** A canvas's ration: this many answers in a row, and after that one in each gap. A large one counts as several. */
 const BURST = 20;
 const GAP_MS = 3000;
+const BYTES_FOR_A_GAP = 2 ** 20;
 
 /** Puts private results in the store and the memo, where every process finds them. */
 export async function store({ sync, memo }: Runtime, canvasId: string, computed: Computed, loan: Loan): Promise<void> {
@@ -41,7 +42,8 @@ export class Keeper {
     if (computed.executed.length === 0 || computed.unstored.length === 0 || this.pending >= MOST_PENDING) return;
     // What the memo has no room for would only wait in the store to be collected.
     if (loan.bytes >= this.runtime.settings.memoBudgetMb * 2 ** 20) return;
-    if (!computed.costly && !(asked && this.allows(canvasId))) return;
+    if (!asked && !computed.costly) return;
+    if (!(asked && computed.costly) && !this.allows(canvasId, loan.bytes)) return;
     this.pending++;
     loan.retain();
     this.last = Promise.all([this.last, sleep(DELAY_MS)])
@@ -57,11 +59,11 @@ export class Keeper {
     return this.last;
   }
 
-  private allows(canvasId: string): boolean {
+  private allows(canvasId: string, bytes: number): boolean {
     const now = performance.now();
-    const restedAt = Math.max(now, this.restedAt.get(canvasId) ?? 0) + GAP_MS;
-    if (restedAt > now + BURST * GAP_MS) return false;
-    this.restedAt.set(canvasId, restedAt);
+    const restedAt = Math.max(now, this.restedAt.get(canvasId) ?? 0);
+    if (restedAt > now + (BURST - 1) * GAP_MS) return false;
+    this.restedAt.set(canvasId, restedAt + GAP_MS * Math.max(1, bytes / BYTES_FOR_A_GAP));
     return true;
   }
 }

@@ -49,9 +49,9 @@ function sightOf(graph: Graph, { nodeIds, overrides }: View): Sight {
 }
 
 const isWanted = (cell: Cell): boolean => cell.refreshIds.length > 0 || wavesOf(cell).length > 0;
-const isTable = ({ spec }: Cell): boolean => String(spec.kind) === 'TABLE';
+const isTable = ({ spec }: Cell): boolean => spec.kind === 'TABLE';
 const isOvertaken = (cell: Cell): boolean => wavesOf(cell).length > 0 || cell.shownWave !== undefined;
-const isFed = (cell: Cell): boolean => cell.fed === true || isTable(cell);
+const isFed = (cell: Cell): boolean => cell.fed !== undefined || isTable(cell);
 const isSource = (cell: Cell): boolean =>
   isFed(cell) || (cell.parents.length === 0 && (cell.spec.kind === 'DATA' || cell.spec.kind === 'FILE'));
 

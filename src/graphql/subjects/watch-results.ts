@@ -5,7 +5,6 @@ import { Differences } from '../differences.js';
 import { DataframeRef } from './dataframes.js';
 import { loadOutput } from './evaluate.js';
 import { NodeErrorRef } from './nodes.js';
-import './watch-rows.js';
 
 const MOST_NODES = 1000;
 
