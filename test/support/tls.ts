@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { chmodSync, chownSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { chmodSync, chownSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pino } from 'pino';
 import { vi } from 'vitest';
@@ -8,7 +8,7 @@ import { createTestFolder } from './folder.js';
 import { runSql } from './sql.js';
 
 /** A throwaway authority, and a certificate that it has signed for `localhost`. */
-export function makeCertificates(folder = createTestFolder()) {
+function makeCertificates(folder: string) {
   const make = (name: string, ...rest: string[]) => {
     const flags = `req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 2 -subj /CN=${name}`.split(' ');
     const files = ['-keyout', `${name}.key`, '-out', `${name}.crt`];
@@ -17,7 +17,7 @@ export function makeCertificates(folder = createTestFolder()) {
   make('authority');
   make('server', '-CA', 'authority.crt', '-CAkey', 'authority.key', '-addext', 'subjectAltName=DNS:localhost');
   const [caFile, certFile, keyFile] = ['authority.crt', 'server.crt', 'server.key'].map((name) => join(folder, name));
-  return { caFile, certFile, keyFile, ca: readFileSync(caFile, 'utf8') };
+  return { caFile, certFile, keyFile };
 }
 
 /**
@@ -28,7 +28,7 @@ export async function startTlsPostgres() {
   const folder = createTestFolder();
   const { url, release } = await joinEmbeddedPostgres(folder, pino({ level: 'silent' }));
   const cluster = join(folder, 'postgres');
-  const { caFile, ca, certFile, keyFile } = makeCertificates(cluster);
+  const { caFile, certFile, keyFile } = makeCertificates(cluster);
   const { uid, gid } = statSync(cluster);
   for (const path of [certFile, keyFile]) {
     chownSync(path, uid, gid);
@@ -52,5 +52,5 @@ export async function startTlsPostgres() {
   const urlOf = (user: string, query = '', host = 'localhost') =>
     `postgres://${user}:pw@${host}:${port}/${user}?${query}`;
   await vi.waitFor(() => runSql(urlOf('secure', 'sslmode=no-verify'), 'SELECT'), { timeout: 30_000 });
-  return { port, urlOf, ca, caFile, stop: release };
+  return { port, urlOf, caFile, certFile, keyFile, stop: release };
 }

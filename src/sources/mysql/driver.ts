@@ -52,10 +52,13 @@ const CAUSES: Causes = [
   [/^(ER_CON_COUNT_ERROR|ER_TOO_MANY_USER_CONNECTIONS|ER_USER_LIMIT_REACHED) /, REFUSALS.full],
 ];
 
+/** The server gives the same answer to a wrong password as to a connection that should have been encrypted. */
+const WITHOUT_TLS: Causes = [[/^ER_ACCESS_DENIED/, `${REFUSALS.password}, or takes only TLS, which the URL turns off`]];
+
 export const mysqlDriver: Driver = {
   async open(address) {
     const connection = await signIn(address).catch((error) => {
-      throw connectionFailure(error, CAUSES);
+      throw connectionFailure(error, address.tls === 'disable' ? [...WITHOUT_TLS, ...CAUSES] : CAUSES);
     });
     try {
       const [session] = await ask(connection, `${SESSIONS} WHERE id = CONNECTION_ID()`);

@@ -1,9 +1,10 @@
-import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { parseAddress } from '../../../src/sources/databases/address.js';
 import { needs } from '../../support/needs.js';
 import { spawnMillpond } from '../../support/process.js';
 import { runSql } from '../../support/sql.js';
 import { startTlsPostgres } from '../../support/tls.js';
+import { startMariaDb } from './mariadb.js';
 import { createSource, sourcedCanvas, testSource } from './sourced-canvas.js';
 
 test.each([
@@ -55,6 +56,18 @@ describe.runIf(needs('openssl'))('a PostgreSQL with a private authority', () => 
     const source = await sourcedCanvas(server, postgres.urlOf(user, query));
     expect(await testSource(admin, source.dataSourceId)).toMatchObject({ ok: true });
     expect(await source.rows('select ssl from pg_stat_ssl where pid = pg_backend_pid()')).toEqual([{ ssl }]);
+  });
+
+  test.runIf(needs('mariadbd'))('a MariaDB with the same authority is trusted too', async () => {
+    const tls = [`--ssl-cert=${postgres.certFile}`, `--ssl-key=${postgres.keyFile}`, '--require-secure-transport'];
+    const maria = await startMariaDb(tls);
+    onTestFinished(maria.stop);
+    const source = await sourcedCanvas(server, `${maria.url.replace('127.0.0.1', 'localhost')}?sslaccept=strict`);
+    expect(await source.rows("show status like 'Ssl_version'")).toMatchObject([
+      { Value: expect.stringMatching(/^TLS/) },
+    ]);
+    const plain = await testSource(admin, await createSource(admin, `${maria.url}?ssl-mode=DISABLED`));
+    expect(plain.message).toMatch(/only TLS/);
   });
 
   test('schema and currentSchema say where tables are found', async () => {

@@ -36,7 +36,7 @@ async function launch(flags: string[], attempts = 5) {
 }
 
 /** A new MariaDB on loopback. Its user has every privilege, so that only Millpond stands between a node and a write. */
-export async function startMariaDb() {
+export async function startMariaDb(flags: string[] = []) {
   const folder = createTestFolder();
   const common = [
     '--no-defaults',
@@ -50,7 +50,7 @@ export async function startMariaDb() {
     '--skip-test-db',
   ]);
   const socketPath = join(folder, 's');
-  const { port, child, exited } = await launch([...common, `--socket=${socketPath}`]);
+  const { port, child, exited } = await launch([...common, ...flags, `--socket=${socketPath}`]);
   const root = await mysql.createConnection({ socketPath, user: 'root', multipleStatements: true });
   await root.query(`
     CREATE DATABASE shop CHARACTER SET utf8mb4; USE shop;
