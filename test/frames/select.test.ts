@@ -1,3 +1,4 @@
+import { execFileSync } from 'node:child_process';
 import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
@@ -5,6 +6,8 @@ import { DuckDBInstance } from '@duckdb/node-api';
 import { tableFromIPC } from '@uwdata/flechette';
 import { describe, expect, test, vi } from 'vitest';
 import { Pool } from '../../src/frames/pool/pool.js';
+import { needs } from '../support/needs.js';
+import { pythonEnv } from '../support/python.js';
 import { fileWorkbench, openWorkbench } from './workbench.js';
 
 const { frames, run, rows } = await fileWorkbench();
@@ -305,6 +308,18 @@ describe('Arrow', () => {
       e: 'a',
       s: '',
     });
+  });
+
+  test.runIf(needs('python3'))('pyarrow reads every type', { timeout: 600_000 }, async () => {
+    const program = `import sys, pyarrow as pa
+table = pa.ipc.open_stream(sys.stdin.buffer).read_all()
+table.drop_columns(['hugeint', 'hugeints', 'time', 'time_ns']).validate(full=True)
+print(table.num_columns, table['ubigint'][1], table['dec38_10'][0], table['timestamp_tz'].type, table['struct'][1].as_py())`;
+    const input = await buffer(await frames.download(types, 'arrow'));
+    const printed = execFileSync((await pythonEnv()).MILLPOND_PYTHON, ['-c', program], { input, encoding: 'utf8' });
+    expect(printed.trim()).toBe(
+      `${types.columns.length} ${2n ** 64n - 1n} -${'9'.repeat(28)}.${'9'.repeat(10)} timestamp[us, tz=UTC] {'a': 42, 'b': '🦆🦆🦆🦆🦆🦆'}`,
+    );
   });
 
   test('parts make one stream, and no rows still make a schema', async () => {
