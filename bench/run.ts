@@ -9,6 +9,7 @@ import { fanOut } from './cases/fan-out.js';
 import { hop } from './cases/hop.js';
 import { pythonHop } from './cases/python-hop.js';
 import { scaleClients, scaleHistory, scaleNodes, scaleRows } from './cases/scale.js';
+import { select } from './cases/select.js';
 import { hotCanvas, manyCanvases } from './cases/throughput.js';
 import { viewers } from './cases/viewers.js';
 import { watch } from './cases/watch.js';
@@ -31,6 +32,7 @@ const CASES: Cases = {
   hop,
   'edit-session': editSession,
   'python-hop': pythonHop,
+  select,
   drag,
 };
 
