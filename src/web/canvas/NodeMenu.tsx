@@ -14,7 +14,7 @@ import {
 } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { type DownloadFormat, type NodeDocument, operations } from '../../client/index.js';
-import { DOWNLOADS, download } from '../results/shared.js';
+import { DOWNLOADS, download } from '../results/download.js';
 import { Button, IconButton } from '../ui/Button.js';
 import { Menu, MenuItem } from '../ui/Menu.js';
 import { showError } from '../ui/Toasts.js';
@@ -56,7 +56,9 @@ function Items({ node, onRename }: NodeMenuProps) {
           <MenuItem
             key={format}
             icon={Download}
-            onSelect={() => download(workspace, node, format as DownloadFormat).catch(showError)}
+            onSelect={() =>
+              download(workspace.live.api, workspace.live.id, node, format as DownloadFormat).catch(showError)
+            }
           >
             Download {label}
           </MenuItem>

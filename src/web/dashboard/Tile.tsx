@@ -1,21 +1,22 @@
 import { Download } from 'lucide-react';
 import type { ReactNode } from 'react';
 import {
+  type Api,
   type DownloadFormat,
-  type NodeDocument,
   operations,
   type ResultsRequest,
   type WatchedResult,
 } from '../../client/index.js';
+import { useApi } from '../../react/index.js';
+import type { ShownNode } from '../results/control.js';
+import { DOWNLOADS, download } from '../results/download.js';
 import { NodeProblem, Output } from '../results/Output.js';
-import { DOWNLOADS, download } from '../results/shared.js';
 import { heightOfRows, ROWS_IN_REQUEST, type RowSource, Table } from '../results/Table.js';
 import { Boundary } from '../ui/Boundary.js';
 import { IconButton } from '../ui/Button.js';
 import { Menu, MenuItem } from '../ui/Menu.js';
 import { showError } from '../ui/Toasts.js';
 import { isCurrent, type Status, StatusChip } from '../workspace/status.js';
-import { useWorkspace, type Workspace } from '../workspace/workspace.js';
 
 const MOST_ROWS = 10;
 /** A tile's header, footer and borders. */
@@ -24,7 +25,8 @@ const TILE_FRAME = 80;
 type Inputs = ResultsRequest['inputs'];
 
 interface TileProps {
-  node: NodeDocument;
+  canvasId: string;
+  node: ShownNode;
   result: WatchedResult | undefined;
   /** Whether `result` is what the node's code and inputs give now. */
   status: Status;
@@ -33,7 +35,8 @@ interface TileProps {
 
 /** The first page came with the result. */
 function rowsOf(
-  { live }: Workspace,
+  api: Api,
+  canvasId: string,
   nodeId: string,
   first: NonNullable<WatchedResult['dataframe']>,
   inputs: Inputs,
@@ -43,20 +46,20 @@ function rowsOf(
     rowCount: first.rowCount,
     async load(offset, limit, signal) {
       if (offset === 0 && limit === ROWS_IN_REQUEST) return first;
-      const variables = { canvasId: live.id, nodeId, inputs, offset, limit };
-      return (await live.api.request(operations.Evaluate, variables, { signal })).evaluate.dataframe;
+      const variables = { canvasId, nodeId, inputs, offset, limit };
+      return (await api.request(operations.Evaluate, variables, { signal })).evaluate.dataframe;
     },
   };
 }
 
-function Downloads({ node, inputs }: Pick<TileProps, 'node' | 'inputs'>) {
-  const workspace = useWorkspace();
+function Downloads({ canvasId, node, inputs }: Pick<TileProps, 'canvasId' | 'node' | 'inputs'>) {
+  const api = useApi();
   return (
     <Menu trigger={(props) => <IconButton icon={Download} label={`Download ${node.name}`} {...props} />}>
       {Object.entries(DOWNLOADS).map(([format, label]) => (
         <MenuItem
           key={format}
-          onSelect={() => download(workspace, node, format as DownloadFormat, { inputs }).catch(showError)}
+          onSelect={() => download(api, canvasId, node, format as DownloadFormat, { inputs }).catch(showError)}
         >
           {label}
         </MenuItem>
@@ -65,11 +68,11 @@ function Downloads({ node, inputs }: Pick<TileProps, 'node' | 'inputs'>) {
   );
 }
 
-export function Tile({ node, result, inputs, ...props }: TileProps): ReactNode {
-  const workspace = useWorkspace();
+export function Tile({ canvasId, node, result, inputs, ...props }: TileProps): ReactNode {
+  const api = useApi();
   const error = result?.error;
   const status = error && isCurrent(props.status) ? 'failed' : props.status;
-  const rows = result?.dataframe && rowsOf(workspace, node.id, result.dataframe, inputs);
+  const rows = result?.dataframe && rowsOf(api, canvasId, node.id, result.dataframe, inputs);
 
   return (
     <section
@@ -82,7 +85,7 @@ export function Tile({ node, result, inputs, ...props }: TileProps): ReactNode {
       <header>
         {node.kind !== 'TEXT' && <h2 className="clip">{node.description || node.name}</h2>}
         {!isCurrent(status) && <StatusChip status={status} />}
-        {rows && <Downloads node={node} inputs={inputs} />}
+        {rows && <Downloads canvasId={canvasId} node={node} inputs={inputs} />}
       </header>
       {error && <NodeProblem error={error} />}
       <Boundary>

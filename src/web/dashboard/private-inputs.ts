@@ -1,5 +1,5 @@
-import type { InputValue, NodeDocument } from '../../client/index.js';
-import { isInputValue } from '../results/control.js';
+import type { InputValue } from '../../client/index.js';
+import { isInputValue, type ShownNode } from '../results/control.js';
 import { navigate } from '../route.js';
 
 const PREFIX = 'in.';
@@ -21,7 +21,7 @@ function formatValue(value: InputValue): string {
   return typeof value === 'string' && parseValue(value) === value ? value : JSON.stringify(value);
 }
 
-export function readPrivateInputs(route: URLSearchParams, nodes: Iterable<NodeDocument>): PrivateInputs {
+export function readPrivateInputs(route: URLSearchParams, nodes: Iterable<ShownNode>): PrivateInputs {
   const given = new Map([...route].map(([key, text]) => [key.toLowerCase(), text]));
   const inputs = new Map<string, InputValue>();
   for (const { id, kind, name } of nodes) {
@@ -33,10 +33,12 @@ export function readPrivateInputs(route: URLSearchParams, nodes: Iterable<NodeDo
 
 function editRoute(drop: (key: string) => boolean, add?: [string, string]): void {
   const kept = [...new URLSearchParams(location.search)].filter(([key]) => !drop(key));
-  navigate(`/?${new URLSearchParams(add ? [...kept, add] : kept)}`, { replace: true });
+  navigate(`${location.pathname}?${new URLSearchParams(add ? [...kept, add] : kept)}${location.hash}`, {
+    replace: true,
+  });
 }
 
-export function setPrivateInput({ name }: NodeDocument, value: InputValue): void {
+export function setPrivateInput({ name }: ShownNode, value: InputValue): void {
   editRoute((key) => key.toLowerCase() === PREFIX + name.toLowerCase(), [PREFIX + name, formatValue(value)]);
 }
 

@@ -1,11 +1,12 @@
-import type { CanvasState, NodeDocument } from '../../client/index.js';
+import type { CanvasState } from '../../client/index.js';
+import type { ShownNode } from '../results/control.js';
 import { makesTable } from '../workspace/kinds.js';
 
 /** Cards whose tops are this close count as one row of the canvas. */
 const SAME_ROW = 80;
 
 /** Inputs, texts, charts, and the tables that nothing reads, unless a node's options say otherwise. */
-export function showsOnDashboard({ results }: CanvasState): (node: NodeDocument) => boolean {
+export function showsOnDashboard({ results }: CanvasState): (node: ShownNode) => boolean {
   const read = new Set([...results.values()].flatMap(({ parents }) => parents));
   return ({ id, kind, options }) => {
     if (kind === 'FILE') return false;
@@ -13,7 +14,7 @@ export function showsOnDashboard({ results }: CanvasState): (node: NodeDocument)
   };
 }
 
-export function inReadingOrder(nodes: readonly NodeDocument[]): NodeDocument[] {
+export function inReadingOrder(nodes: readonly ShownNode[]): ShownNode[] {
   let top = -Infinity;
   return nodes
     .toSorted((a, b) => a.y - b.y)

@@ -1,7 +1,7 @@
 import { type CSSProperties, type ReactNode, useEffect, useId, useRef, useState } from 'react';
-import type { InputValue, NodeDocument } from '../../client/index.js';
+import type { InputValue } from '../../client/index.js';
 import { TextInput } from '../ui/Field.js';
-import { type Control, controlOf, type Scalar } from './control.js';
+import { type Control, controlOf, type Scalar, type ShownNode } from './control.js';
 
 interface Props {
   value: InputValue;
@@ -130,7 +130,7 @@ function Widget(props: WidgetProps) {
   }
 }
 
-export function InputControl({ node, ...props }: Props & { node: NodeDocument }): ReactNode {
+export function InputControl({ node, ...props }: Props & { node: ShownNode }): ReactNode {
   const id = useId();
   const control = controlOf(node);
   return (

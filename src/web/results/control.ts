@@ -1,5 +1,8 @@
 import type { InputValue, NodeDocument } from '../../client/index.js';
 
+/** All that a dashboard knows of a node. A link's guest gets only the options that `canvas/display.ts` lists. */
+export type ShownNode = Pick<NodeDocument, 'id' | 'name' | 'kind' | 'description' | 'value' | 'options' | 'x' | 'y'>;
+
 export const CONTROLS = {
   text: 'Text',
   number: 'Number',
@@ -35,7 +38,7 @@ function controlFor(value: InputValue): ControlType {
 }
 
 /** Anyone may have written the options, so whatever does not fit falls back to a default. */
-export function controlOf({ options, value }: NodeDocument): Control {
+export function controlOf({ options, value }: ShownNode): Control {
   const { control, label, min, max, step, choices } = options ?? {};
   const numberOr = (given: unknown, fallback: number) => (typeof given === 'number' ? given : fallback);
   return {

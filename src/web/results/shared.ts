@@ -1,13 +1,6 @@
 // What everyone sees of a node. Sync carries only the ids of rows and outputs; their contents are fetched here.
 import { useEffect, useState } from 'react';
-import {
-  type DataframeHeader,
-  type DownloadFormat,
-  type Json,
-  type NodeDocument,
-  operations,
-  type RowsRequest,
-} from '../../client/index.js';
+import { type DataframeHeader, type Json, type NodeDocument, operations } from '../../client/index.js';
 import { type Loaded, useLoaded } from '../ui/use-loaded.js';
 import { useCanvas, useWorkspace, type Workspace } from '../workspace/workspace.js';
 import type { Page, RowSource } from './Table.js';
@@ -62,27 +55,4 @@ export function useWatch({ id: nodeId, kind }: Pick<NodeDocument, 'id' | 'kind'>
     );
   }, [live, nodeId, wanted]);
   return log;
-}
-
-export const DOWNLOADS: Record<DownloadFormat, string> = {
-  csv: 'CSV',
-  xlsx: 'Excel',
-  parquet: 'Parquet',
-  json: 'JSON',
-  arrow: 'Arrow',
-};
-
-const SAVE_WITHIN_MS = 60_000;
-
-/** A plain link cannot carry the token, so the file passes through the page. */
-export async function download(
-  { live }: Workspace,
-  node: NodeDocument,
-  format: DownloadFormat,
-  options?: Pick<RowsRequest, 'inputs' | 'query'>,
-): Promise<void> {
-  const response = await live.api.download(live.id, node.id, format, options);
-  const href = URL.createObjectURL(await response.blob());
-  Object.assign(document.createElement('a'), { href, download: `${node.name}.${format}` }).click();
-  setTimeout(() => URL.revokeObjectURL(href), SAVE_WITHIN_MS);
 }

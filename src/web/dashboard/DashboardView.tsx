@@ -1,0 +1,114 @@
+// A dashboard, drawn from a description of its nodes and the Api above it. A link's guest has nothing more than that.
+import { LayoutDashboard, Lock } from 'lucide-react';
+import { type ReactNode, useState } from 'react';
+import { useResults } from '../../react/index.js';
+import type { ShownNode } from '../results/control.js';
+import { InputControl } from '../results/InputControl.js';
+import { ROWS_IN_REQUEST } from '../results/Table.js';
+import { useRoute } from '../route.js';
+import { Button } from '../ui/Button.js';
+import { Notice } from '../ui/Notice.js';
+import type { Status } from '../workspace/status.js';
+import { clearPrivateInputs, type PrivateInputs, readPrivateInputs, setPrivateInput } from './private-inputs.js';
+import { inReadingOrder } from './shown.js';
+import { Tile } from './Tile.js';
+
+const TILES_AT_ONCE = 24;
+
+interface Props {
+  canvasId: string;
+  /** The server must know them all. The address may set an input among them that does not show. */
+  nodes: readonly ShownNode[];
+  shows(node: ShownNode): boolean;
+  /** Leaves out the bar that tells of private values. */
+  bare?: boolean;
+  /** Tells of work in progress on the shared canvas. */
+  progressOf?(nodeId: string): Status;
+  /** Makes private values everyone's. */
+  onPublish?: ((inputs: PrivateInputs) => void) | undefined;
+}
+
+function InputBar({ nodes, inputs, onPublish }: Pick<Props, 'nodes' | 'onPublish'> & { inputs: PrivateInputs }) {
+  return (
+    <section className="input-bar" aria-label="Inputs">
+      {nodes.map((node) => (
+        <InputControl
+          key={node.id}
+          node={node}
+          value={inputs.has(node.id) ? (inputs.get(node.id) ?? null) : node.value}
+          onChange={(value) => setPrivateInput(node, value)}
+        />
+      ))}
+      {inputs.size > 0 && (
+        <div className="private row">
+          <span className="badge bare">
+            <Lock aria-hidden />
+            Only you see these values
+          </span>
+          <Button onClick={clearPrivateInputs}>Reset</Button>
+          {onPublish && <Button onClick={() => onPublish(inputs)}>Set for everyone</Button>}
+        </div>
+      )}
+    </section>
+  );
+}
+
+function Tiles({
+  canvasId,
+  nodes,
+  progressOf,
+  tiles,
+  inputs,
+}: Props & { tiles: readonly ShownNode[]; inputs: PrivateInputs }) {
+  const named = nodes.filter(({ id }) => inputs.has(id)).map(({ id, name }) => [name, inputs.get(id)]);
+  const byName = named.length > 0 ? Object.fromEntries(named) : undefined;
+  const nodeIds = tiles.map(({ id }) => id).sort();
+  const { results, status, problem } = useResults({ canvasId, nodeIds, inputs: byName, limit: ROWS_IN_REQUEST });
+
+  function statusOfTile(id: string): Status {
+    if (status !== 'live' || !results.has(id)) return status === 'loading' ? 'running' : 'stale';
+    return progressOf?.(id) ?? 'ran';
+  }
+
+  return (
+    <>
+      {status === 'refused' && <p className="problem">{problem?.message}</p>}
+      {tiles.map((node) => (
+        <Tile
+          key={node.id}
+          canvasId={canvasId}
+          node={node}
+          result={results.get(node.id)}
+          status={statusOfTile(node.id)}
+          inputs={byName}
+        />
+      ))}
+    </>
+  );
+}
+
+export function DashboardView(props: Props): ReactNode {
+  const { nodes, shows, onPublish } = props;
+  const inputs = readPrivateInputs(useRoute(), nodes);
+  const [most, setMost] = useState(TILES_AT_ONCE);
+  const shown = inReadingOrder(nodes.filter(shows));
+  const controls = shown.filter(({ kind }) => kind === 'INPUT');
+  const tiles = shown.filter(({ kind }) => kind !== 'INPUT');
+
+  return (
+    <main className="dashboard scroll">
+      {(controls.length > 0 || (inputs.size > 0 && !props.bare)) && (
+        <InputBar nodes={controls} inputs={inputs} onPublish={onPublish} />
+      )}
+      {tiles.length === 0 && (
+        <Notice icon={LayoutDashboard} title="Nothing to show yet">
+          <p>Inputs, charts, text and final tables from the canvas appear here, without their code.</p>
+        </Notice>
+      )}
+      <div className="tiles">
+        <Tiles {...props} tiles={tiles.slice(0, most)} inputs={inputs} />
+        {tiles.length > most && <Button onClick={() => setMost(most + TILES_AT_ONCE)}>Show more</Button>}
+      </div>
+    </main>
+  );
+}
