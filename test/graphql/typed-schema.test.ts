@@ -216,6 +216,25 @@ describe('the schema', () => {
   });
 });
 
+test('an editor writes typed rows to a table, and the next query sees them', async () => {
+  const here = await ownCanvas({});
+  await here.on.share('viewer', 'VIEWER');
+  await here.on.add('orders', 'TABLE', { code: 'id BIGINT PRIMARY KEY, "unit price" DECIMAL(20,2), tags INTEGER[]' });
+  const write = (args) => `mutation { write_orders(${args}) { repeated } }`;
+  const first = write(`idempotencyKey: "a",
+    rows: [{id: 9007199254740993, unit_x0020_price: 123456789012345678.91, tags: [1, null]}, {id: 2}, {id: 3}]`);
+  expect(await problemOf(first, { ...here, user: viewer })).toMatch(/^FORBIDDEN/);
+  expect(await ask(first, here)).toEqual({ data: { write_orders: { repeated: false } } });
+  await ask(write('delete: {id: 2}'), here);
+  expect(await ask(first, here)).toEqual({ data: { write_orders: { repeated: true } } });
+  expect(await problemOf(write('rows: {tags: []}'), here)).toMatch(/^BAD_INPUT .*id.*required/);
+  expect(await problemOf(write('rows: {id: 4, unit_x0020_price: 1.005}'), here)).toMatch(/^BAD_INPUT .*"unit price"/);
+  expect((await ask('{ orders(orderBy: {id: DESC}) { id price: unit_x0020_price tags } }', here)).data.orders).toEqual([
+    { id: '9007199254740993', price: '123456789012345678.91', tags: [1, null] },
+    { id: 3, price: null, tags: null },
+  ]);
+});
+
 describe('subscriptions', () => {
   test('send an answer only when it differs, and survive a failure and a new name', async () => {
     const here = await ownCanvas({ t: 'select 1 a, 1 b' }, 'LAZY');

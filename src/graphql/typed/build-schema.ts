@@ -29,6 +29,7 @@ import { type Selected, selectedBelow } from './selected.js';
 import { spell } from './spelling.js';
 import type { InputSurface, Surface } from './surface.js';
 import { fieldsOf, TypedTable } from './table.js';
+import { mutationType } from './writes.js';
 
 type Field = GraphQLFieldConfig<unknown, OperationContext, Arguments>;
 
@@ -100,7 +101,8 @@ function rootsOf(table: TypedTable, inputs: GraphQLFieldConfigArgumentMap): Root
   ];
 }
 
-export function buildTypedSchema({ canvasId, tables, inputs, locked }: Surface): GraphQLSchema {
+export function buildTypedSchema(surface: Surface): GraphQLSchema {
+  const { canvasId, tables, inputs, locked } = surface;
   const inputNames = new Map(inputs.map(({ name }) => [spell(name), name]));
   const inputsArg = inputsArgument(inputs);
   const roots = tables.flatMap((node) => rootsOf(new TypedTable(node), inputsArg));
@@ -137,6 +139,7 @@ export function buildTypedSchema({ canvasId, tables, inputs, locked }: Surface):
       description: 'All the fields of one query come from one state of the data.',
       fields: { _canvasId, ...fields(query) },
     }),
+    mutation: mutationType(surface),
     subscription:
       roots.length === 0
         ? undefined

@@ -1,5 +1,7 @@
 import type { InputValue, NodeKind } from '../../canvas/node.js';
 import type { Column } from '../../canvas/result.js';
+import type { Frames } from '../../frames/frames.js';
+import { type Layout, readLayout } from '../../tables/layout.js';
 import type { NodeView } from '../views.js';
 
 export interface TableSurface {
@@ -8,6 +10,8 @@ export interface TableSurface {
   readonly description: string | null;
   readonly columns: readonly Column[];
 }
+
+export type WritableSurface = TableSurface & Layout;
 
 export interface InputSurface {
   readonly name: string;
@@ -21,6 +25,7 @@ export interface InputSurface {
 export interface Surface {
   readonly canvasId: string;
   readonly tables: readonly TableSurface[];
+  readonly writable: readonly WritableSurface[];
   /** Those that the caller may set. */
   readonly inputs: readonly InputSurface[];
   /** Values by input name, which hold for every read. */
@@ -37,15 +42,24 @@ function inputSurface({ node: { name, description, value } }: NodeView): InputSu
   return { name, description, type: type as InputSurface['type'], list: Array.isArray(value) };
 }
 
+async function writableSurface(frames: Frames, { node }: NodeView): Promise<WritableSurface[]> {
+  const reading = await readLayout(frames, node.code);
+  const { id, name, description } = node;
+  return 'layout' in reading ? [{ id, name, description, ...reading.layout }] : [];
+}
+
 /** A node is left out until its columns are known. `fresh` has newer columns than the nodes' results, by id. */
-export function surfaceOf(
+export async function surfaceOf(
+  frames: Frames,
   canvasId: string,
   nodes: readonly NodeView[],
   fresh: ReadonlyMap<string, readonly Column[]> = new Map(),
-): Surface {
+): Promise<Surface> {
   const tables = nodes.filter(givesTable).flatMap(({ node: { id, name, description }, result }) => {
     const columns = fresh.get(id) ?? result.dataframe?.columns;
     return columns?.length ? [{ id, name, description, columns }] : [];
   });
-  return { canvasId, tables, inputs: nodes.filter(({ node }) => node.kind === 'INPUT').map(inputSurface), locked: {} };
+  const ofKind = (kind: NodeKind): NodeView[] => nodes.filter(({ node }) => node.kind === kind);
+  const writable = (await Promise.all(ofKind('TABLE').map((view) => writableSurface(frames, view)))).flat();
+  return { canvasId, tables, writable, inputs: ofKind('INPUT').map(inputSurface), locked: {} };
 }

@@ -70,7 +70,7 @@ export class TypedOperations {
 
     const fresh = await this.settleColumns(known, document, typed.operations, visit);
     if (fresh.size === 0) return typed.operations;
-    const surface = surfaceOf(canvasId, known.nodes, fresh);
+    const surface = await surfaceOf(this.services.frames, canvasId, known.nodes, fresh);
     return this.build(surface, keyOf(surface)).operations;
   }
 
@@ -81,7 +81,7 @@ export class TypedOperations {
     const cached = this.canvases.get(canvasId);
     if (cached?.version === canvas.version) return cached;
     const nodes = await loaders.nodes.load(canvasId);
-    const surface = surfaceOf(canvasId, nodes);
+    const surface = await surfaceOf(this.services.frames, canvasId, nodes);
     const known = { version: canvas.version, nodes, surface, key: keyOf(surface) };
     this.canvases.set(canvasId, known);
     return known;
