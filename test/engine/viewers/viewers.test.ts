@@ -30,6 +30,17 @@ async function twoInputs(mode?) {
   return c;
 }
 
+async function orders(mode) {
+  const c = await setting.canvas(mode);
+  await c.input('price', 1);
+  await c.add('orders', 'TABLE', { code: 'id INTEGER PRIMARY KEY' });
+  await c.sql('count', 'select count(*)::int as v from orders');
+  await c.sql('total', 'select (count(*) * $price)::int as v from orders');
+  const WRITE =
+    'mutation ($c: ID!, $rows: [JSON!]) { writeRows(canvasId: $c, nodeId: "orders", rows: $rows) { version } }';
+  return { c, write: (id) => c.call(WRITE, { rows: [{ id }] }) };
+}
+
 describe.each([overSocket, overSse])('$name', (over) => {
   test('one changed row in a window of 1,000 is sent as one row', async () => {
     const c = await setting.canvas();
@@ -289,6 +300,39 @@ describe('waves', () => {
     }
   });
 
+  test('while rows are written, private tiles over a table agree, and end on the last write', async () => {
+    const { c, write } = await orders('AUTO');
+    const watcher = watchResults(c, ['count', 'total'], { inputs: { price: 3 } });
+    let [written, feeding] = [0, true];
+    const feed = (async () => {
+      while (feeding) await write(++written);
+    })();
+    const agree = ({ count, total }) => expect(total[0].v).toBe(3 * count[0].v);
+    try {
+      for (let count = 0; count < 4; count++) await watcher.next().then(() => agree(watcher.tiles));
+    } finally {
+      feeding = false;
+      await feed;
+    }
+    await write(++written);
+    await watcher.until(({ tiles }) => {
+      agree(tiles);
+      return tiles.count[0].v === written;
+    });
+  });
+
+  test('written rows that nothing has asked for are taken in by the shared table, and by nothing else', async () => {
+    const { c, write } = await orders('MANUAL');
+    for (const id of [1, 2]) {
+      await write(id);
+      expect(await c.evaluate('total', { price: 3 })).toMatchObject({
+        dataframe: { rows: [{ v: 3 * id }] },
+        executed: ['total'],
+      });
+    }
+    expect(await field(c, 'runCount')).toMatchObject({ orders: 2, total: 0 });
+  });
+
   test('a deleted tile is an error until it is restored', async () => {
     const c = await twoInputs();
     const watcher = watchResults(c, ['sum', 'lone']);
@@ -303,7 +347,7 @@ describe('waves', () => {
 describe("the viewer's path", () => {
   const stored = () => readdirSync(join(server.settings.dataDir, 'store/frames'));
 
-  test('answers while the canvas is locked and the store takes nothing', async () => {
+  test('answers while the canvas is locked', async () => {
     const c = await twoInputs();
     await server.services.sync.withCanvas(c.id, async () => {
       expect(await c.evaluate('say', { n: 8 })).toMatchObject({ output: 'It is 8', executed: ['sum', 'say'] });
