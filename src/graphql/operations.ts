@@ -12,13 +12,11 @@ import { DocumentCache } from './guards/document-cache.js';
 import type { Streams } from './guards/streams.js';
 import { wrapResolvers } from './guards/wrap-resolvers.js';
 import { OperationContext, type Visit } from './operation-context.js';
-import { SharedAnswers } from './shared-answers.js';
+import { extensionsOf, SharedAnswers } from './shared-answers.js';
 
 type Request = Pick<ExecutionArgs, 'document' | 'operationName' | 'variableValues'>;
 
 const MAX_ERRORS = 1000;
-
-const yielded = (value: ExecutionResult): IteratorResult<ExecutionResult> => ({ done: false, value });
 
 /** Runs GraphQL operations for every transport: metered, with errors fit to be shown. */
 export class Operations {
@@ -47,15 +45,24 @@ export class Operations {
     const events = opened[Symbol.asyncIterator]();
     const answer = this.shared.share(request, context.signal, (event) => this.run(request, context, event));
 
+    // Where each message builds on the last, none may follow one that was lost, as to a limit.
+    const { cumulative } = extensionsOf(this.schema, request);
+    let broken = false;
+    function yielded(value: ExecutionResult): IteratorResult<ExecutionResult> {
+      broken = Boolean(cumulative) && !value.data;
+      return { done: false, value };
+    }
+    async function end(): Promise<IteratorResult<ExecutionResult>> {
+      visit.life.abort();
+      // A generator wrapped around `Context.stream` finishes only after the abort has reached it.
+      events.return?.().catch(() => {});
+      return { done: true, value: undefined };
+    }
+
     const toStep = (step: IteratorResult<unknown>) => (step.done ? step : answer(step.value).then(yielded));
     const answers: AsyncIterableIterator<ExecutionResult> = {
-      next: () => events.next().then(toStep),
-      async return() {
-        visit.life.abort();
-        // A generator wrapped around `Context.stream` finishes only after the abort has reached it.
-        events.return?.().catch(() => {});
-        return { done: true, value: undefined };
-      },
+      next: () => (broken ? end() : events.next().then(toStep)),
+      return: end,
       [Symbol.asyncIterator]: () => answers,
     };
     return answers;

@@ -5,6 +5,7 @@ import {
   type GraphQLSchema,
   getOperationAST,
   Kind,
+  type SelectionNode,
   visit,
 } from 'graphql';
 
@@ -20,6 +21,22 @@ interface Execution {
 type Executions = Map<unknown, Map<string, Execution>>;
 
 export type Answer = (event: unknown) => Promise<ExecutionResult>;
+
+/** Of the field that a request subscribes to. */
+export function extensionsOf(schema: GraphQLSchema, { document, operationName }: Request): Record<string, unknown> {
+  const operation = getOperationAST(document, operationName);
+  const fields = schema.getSubscriptionType()?.getFields();
+  const fragments = document.definitions.filter((definition) => definition.kind === Kind.FRAGMENT_DEFINITION);
+  // A field may be in a fragment. Among several selections, a directive could decide which one counts.
+  for (let selections = operation?.selectionSet.selections; selections?.length === 1; ) {
+    const root = selections[0] as SelectionNode;
+    if (root.kind === Kind.FIELD) return fields?.[root.name.value]?.extensions ?? {};
+    const fragment =
+      root.kind === Kind.INLINE_FRAGMENT ? root : fragments.find((it) => it.name.value === root.name.value);
+    selections = fragment?.selectionSet.selections;
+  }
+  return {};
+}
 
 /** The variables that are used anywhere but in the arguments of a root field. */
 function shapingVariables(document: DocumentNode): string[] {
@@ -55,10 +72,9 @@ export class SharedAnswers {
   constructor(private readonly schema: GraphQLSchema) {}
 
   /** `own` executes for this subscriber, whose `signal` aborts when it leaves. */
-  share({ document, operationName, variableValues }: Request, signal: AbortSignal, own: Answer): Answer {
-    const root = getOperationAST(document, operationName)?.selectionSet.selections[0];
-    const field = root?.kind === Kind.FIELD ? this.schema.getSubscriptionType()?.getFields()[root.name.value] : null;
-    if (!field?.extensions.sameForAll) return own;
+  share(request: Request, signal: AbortSignal, own: Answer): Answer {
+    if (!extensionsOf(this.schema, request).sameForAll) return own;
+    const { document, operationName, variableValues } = request;
 
     const known = this.documents.get(document) ?? { variables: shapingVariables(document), executions: new Map() };
     this.documents.set(document, known);

@@ -1,6 +1,7 @@
 import { setMaxListeners } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Refusal } from '../../canvas/errors.js';
+import { type Cell, heldBy } from '../graph/cell.js';
 import { LostFrame } from '../running/run-code.js';
 import { basisOf, type Fork, isOutdated } from './fork.js';
 import type { Reflection } from './mirror.js';
@@ -9,6 +10,8 @@ import type { View } from './viewing.js';
 import { runWave, type Stage, type Wave } from './wave.js';
 
 const RETRY_MS = 500;
+
+const progressOf = (cell: Cell | undefined): unknown => cell && [heldBy(cell.value), cell.trace?.error];
 
 /** Hears of each new wave, and of the follower's end. */
 export interface Listener {
@@ -41,6 +44,8 @@ export class Follower {
   /** Of the last wave. Unset when it must be done again. */
   private basis: string | undefined;
   private floor: number;
+  /** In MANUAL mode, how far the view's nodes had got on the shared canvas at the last wave. */
+  private shown: string | undefined;
   private lost = false;
   private demanding = false;
   private running: { readonly fork: Fork; readonly stop: AbortController } | undefined;
@@ -115,14 +120,15 @@ export class Follower {
     const { view, floor: before } = this;
     const { fork, wave, floor, neglected, unfed } = plan(reflection, view, before, this.lost ? undefined : last?.cells);
     const { version, mode, graph } = reflection;
-    // In MANUAL mode an edit runs nothing, for viewers too. They keep their state until someone refreshes.
-    const held = neglected && mode === 'MANUAL' && this.newcomers.size === 0;
-    if (held && this.basis && view.nodeIds.every((id) => !graph.get(id) === !last?.settlement.results.has(id))) return;
+    // In MANUAL mode an edit runs nothing, for viewers too. They keep their state until someone runs one of their nodes.
+    const shown = mode === 'MANUAL' ? JSON.stringify(view.nodeIds.map((id) => progressOf(graph.get(id)))) : undefined;
+    if (neglected && shown && shown === this.shown && this.basis && this.newcomers.size === 0) return;
     if (neglected && this.activation === 'asked') return;
     if (unfed.length > 0 && !this.demanding) void this.demand(unfed);
     if (!fork || (!last && wave <= before)) return;
     const basis = basisOf(fork);
     this.floor = floor;
+    this.shown = shown;
     if (basis === this.basis) this.confirm({ version, wave });
     else void this.run(fork, basis, { version, wave });
   }
