@@ -1,5 +1,4 @@
 #!/usr/bin/env node
-import { readFileSync } from 'node:fs';
 import { Command } from 'commander';
 import { Refusal } from '../canvas/errors.js';
 import { SetupError } from '../db/setup-error.js';
@@ -9,8 +8,8 @@ import { serveCommand } from './commands/serve.js';
 import { tokenCommand } from './commands/token.js';
 import { exportCommand, importCommand } from './commands/transfer.js';
 import { workerCommand } from './commands/worker.js';
+import { description, version } from './package.js';
 
-const { version, description } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8'));
 const program = new Command('millpond').description(description).version(version);
 
 // Commands import the server when they run, which keeps `--help` and `token` quick.

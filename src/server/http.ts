@@ -54,6 +54,8 @@ export function serveHttp(port: Port, services: Services, settings: Settings): (
     if (typedCanvasAt(visit.path)) return typedGraphql(visit);
     if (visit.path.startsWith('/canvases/')) return dispatch(visit);
     if (visit.path === '/graphql') return graphql(visit);
+    // The protocol's library takes long to load, so only a server that agents use does.
+    if (visit.path === '/mcp') return (await import('./mcp/serve-mcp.js')).serveMcp(gateway, visit);
     return monitoring.get(visit.path)?.(visit.response) ?? serveWebPage(visit);
   }
 

@@ -6,7 +6,9 @@ const listOf = <Item extends z.ZodType>(item: Item) => z.array(item).nullish();
 
 /** GraphQL's `RowQuery`, for a query that comes as JSON. */
 export const rowQuerySchema = z.strictObject({
-  where: listOf(z.strictObject({ column: z.string(), op: z.enum(OPERATORS), value: z.custom<Json>().optional() })),
+  where: listOf(
+    z.strictObject({ column: z.string(), op: z.enum(OPERATORS), value: (z.unknown() as z.ZodType<Json>).optional() }),
+  ),
   search: z.string().nullish(),
   groupBy: listOf(z.string()),
   aggregates: listOf(z.strictObject({ fn: z.enum(AGGREGATE_FUNCTIONS), column: z.string().nullish(), as: z.string() })),
