@@ -2,6 +2,7 @@ import type { TypedDocumentNode } from '@graphql-typed-document-node/core';
 import { type FormattedExecutionResult, print } from 'graphql';
 import type { JsonObject } from '../canvas/json.js';
 import { errorOfGraphQL } from './failures.js';
+import { WriteRows, type WriteRowsMutation, type WriteRowsMutationVariables } from './generated/operations.js';
 import { type ApiOptions, postJson, resolveRoute, send } from './http.js';
 import { type Observer, Socket } from './socket.js';
 import type { Watch } from './watch.js';
@@ -33,6 +34,8 @@ export interface Api {
   watchRows<Row = JsonObject>(request: RowsRequest): Watch<RowsRequest, Rows<Row>>;
   /** Several nodes' live results, all from one state of the data. */
   watchResults(request: ResultsRequest): Watch<ResultsRequest, Results>;
+  /** Resolves when the rows are durable. With an `idempotencyKey`, a write that rejected is safe to send again. */
+  writeRows(write: WriteRowsMutationVariables): Promise<WriteRowsMutation['writeRows']>;
   /** Resolves with the `fileId` for a FILE node. */
   upload(canvasId: string, name: string, content: Blob | string): Promise<string>;
   download(
@@ -47,7 +50,7 @@ export interface Api {
 
 export function createApi(options: ApiOptions): Api {
   const socket = new Socket(options);
-  return {
+  const api: Api = {
     async request<Data, Variables>(
       operation: TypedDocumentNode<Data, Variables>,
       variables: Variables,
@@ -69,6 +72,7 @@ export function createApi(options: ApiOptions): Api {
 
     watchRows: (request) => watchRows(socket, request),
     watchResults: (request) => watchResults(socket, request),
+    writeRows: async (write) => (await api.request(WriteRows, write)).writeRows,
 
     async upload(canvasId, name, content) {
       const url = resolveRoute(options, 'canvases', canvasId, 'files');
@@ -86,4 +90,5 @@ export function createApi(options: ApiOptions): Api {
 
     close: () => socket.close(),
   };
+  return api;
 }
