@@ -16,6 +16,7 @@ export interface Services {
   readonly settings: KindServices['settings'] & {
     readonly maxUploadBytes: number;
     readonly model: ModelSettings | undefined;
+    readonly webhookHosts: readonly string[];
   };
   readonly log: Logger;
   readonly metrics: Registry;

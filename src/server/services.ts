@@ -39,7 +39,7 @@ export async function createServices(
     const sync = keep(await createSync({ db, auth, log, metrics, hooks: () => engine.hooks }));
     const kinds = createKinds({ db, frames, log, settings });
     Object.values(kinds).forEach(keep);
-    const { tasks } = keep(createWebhookSender({ db, log, metrics, settings }));
+    const { tasks } = keep(createWebhookSender({ db, frames, log, metrics, settings }));
     const engine: Engine = keep(
       createEngine({ db, frames, kinds, sync, log, metrics, settings, worker, report: queueNews, tasks }),
     );

@@ -33,6 +33,8 @@ export interface Settings extends AuthSettings {
   /** The operator chose how people sign in, so the server hands out no token by itself. */
   readonly signInConfigured: boolean;
   readonly corsOrigins: readonly string[];
+  /** Where a canvas's owner may point a webhook. */
+  readonly webhookHosts: readonly string[];
   readonly logLevel: string;
   /** Requests a second, for each user on each process. Zero means no limit. */
   readonly rateLimit: number;
@@ -111,6 +113,17 @@ function readOrigins(variables: Variables): string[] {
   });
 }
 
+function readHosts(variables: Variables): string[] {
+  const hosts = variables.text('MILLPOND_WEBHOOK_HOSTS')?.split(',') ?? [];
+  return hosts.map((text) => {
+    const host = text.trim().toLowerCase();
+    if (!host.includes('*') && URL.parse(`https://${host}`)?.host === host) return host;
+    throw new SetupError(
+      `MILLPOND_WEBHOOK_HOSTS must list hosts such as hooks.slack.com or example.com:8443, not ${JSON.stringify(text)}.`,
+    );
+  });
+}
+
 function decodeKey(text: string): Buffer {
   if (/^[0-9a-f]{64}$/i.test(text)) return Buffer.from(text, 'hex');
   if (/^[\w+/-]{43}=?$/.test(text)) return Buffer.from(text, 'base64');
@@ -155,6 +168,7 @@ export function readSettings(env: Environment, dataDirFlag?: string): Settings {
     jwtIssuer: variables.text('MILLPOND_JWT_ISSUER'),
     jwtAudience: variables.text('MILLPOND_JWT_AUDIENCE'),
     corsOrigins: readOrigins(variables),
+    webhookHosts: readHosts(variables),
     logLevel: variables.choice('MILLPOND_LOG_LEVEL', ['debug', 'info', 'warn', 'error', 'silent']) ?? 'info',
     rateLimit: variables.count('MILLPOND_RATE_LIMIT', 10_000, 0),
     maxSubscriptions: variables.count('MILLPOND_MAX_SUBSCRIPTIONS', 20_000, 1),

@@ -186,7 +186,7 @@ export const OPEN_FIELDS = {
   Schedule: 'cron timeZone nextAt',
   User: 'userId admin',
   ValueCount: 'value count',
-  Webhook: 'id canvasId url events nodeIds createdAt lastAttemptAt lastError',
+  Webhook: 'id canvasId url events nodeIds format createdAt lastAttemptAt lastError',
   WriteResult: 'version repeated',
 };
 

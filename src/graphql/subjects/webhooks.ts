@@ -1,10 +1,14 @@
 import { randomUUID } from 'node:crypto';
 import { z } from 'zod';
+import type { Caller } from '../../auth/auth.js';
 import { idSchema, mustParse } from '../../canvas/arguments.js';
 import { noSuchNode, Refusal } from '../../canvas/errors.js';
 import type { Webhook } from '../../db/generated/client.js';
+import { armAlerts, disarmAlerts } from '../../integrations/webhooks/alerts.js';
+import { isListed } from '../../integrations/webhooks/owners.js';
 import { makeSecret } from '../../integrations/webhooks/secret.js';
 import { builder } from '../builder.js';
+import type { Context } from '../context.js';
 import { overLimit } from '../guards/limits.js';
 
 const MOST_WEBHOOKS = 20;
@@ -16,6 +20,18 @@ const WebhookEventEnum = builder.enumType('WebhookEvent', {
   values: {
     NODE_CHANGED: { description: "A node's result, or an input's value, is really different. Sent as `node.changed`." },
     REFRESH_FAILED: { description: 'A refresh ended in ERROR. Sent as `refresh.failed`.' },
+    ALERT: {
+      description:
+        '`alert.fired` when a node of `nodeIds` goes from no rows to some, and `alert.resolved` on the way back. Never a default.',
+    },
+  },
+});
+
+const WebhookFormatEnum = builder.enumType('WebhookFormat', {
+  description: "The form of a webhook's messages.",
+  values: {
+    STANDARD: { description: 'JSON with a `type` and `data`.' },
+    SLACK: { description: "Plain text, for one of Slack's incoming webhooks." },
   },
 });
 
@@ -27,6 +43,7 @@ const WebhookRef = builder.objectRef<Webhook>('Webhook').implement({
     url: t.exposeString('url', { description: 'Where messages are posted.' }),
     events: t.expose('events', { type: [WebhookEventEnum], description: 'What it is told of.' }),
     nodeIds: t.exposeIDList('nodeIds', { description: 'The nodes whose changes it is told of. Empty means all.' }),
+    format: t.expose('format', { type: WebhookFormatEnum, description: 'The form of its messages.' }),
     createdAt: t.expose('createdAt', { type: 'DateTime', description: 'When it was made.' }),
     lastAttemptAt: t.expose('lastAttemptAt', {
       type: 'DateTime',
@@ -54,8 +71,14 @@ const CreateWebhookInput = builder.inputType('CreateWebhookInput', {
   description: 'A new webhook.',
   fields: (t) => ({
     url: t.string({ required: true, description: 'An http or https URL, with no user name or password.' }),
-    events: t.field({ type: [WebhookEventEnum], description: 'What it is told of. Leave it out for every kind.' }),
-    nodeIds: t.idList({ description: 'Limits NODE_CHANGED to these nodes. Leave it out for all.' }),
+    events: t.field({
+      type: [WebhookEventEnum],
+      description: 'What it is told of. Leave it out for NODE_CHANGED and REFRESH_FAILED.',
+    }),
+    nodeIds: t.idList({
+      description: 'The nodes that ALERT watches. It also limits NODE_CHANGED, which otherwise tells of all.',
+    }),
+    format: t.field({ type: WebhookFormatEnum, description: 'STANDARD if left out.' }),
   }),
 });
 
@@ -71,14 +94,23 @@ function mustBeReceiver(text: string): string {
   return url.href;
 }
 
+/** Owners have webhooks of their own only where the operator has listed hosts for them. */
+async function mustManage({ caller: getCaller, admin, services }: Context): Promise<Caller> {
+  const caller = await getCaller();
+  return caller.key || services.settings.webhookHosts.length === 0 ? admin() : caller;
+}
+
+/** A URL is often a secret, so an owner sees none that somebody else set. */
+const visibleTo = ({ admin, userId }: Caller): { ownerId?: string } => (admin ? {} : { ownerId: userId });
+
 builder.queryField('webhooks', (t) =>
   t.field({
     type: [WebhookRef],
-    description: 'The webhooks of this server, oldest first. Administrators only.',
+    description: 'Oldest first: every webhook for an administrator, and for an owner those that they made.',
     args: { canvasId: t.arg.id({ description: 'Lists only those of this canvas.' }) },
     async resolve(_, { canvasId }, context) {
-      await context.admin();
-      const where = { canvasId: mustParse(idSchema.nullish(), canvasId, 'canvasId') ?? undefined };
+      const mine = visibleTo(await mustManage(context));
+      const where = { ...mine, canvasId: mustParse(idSchema.nullish(), canvasId, 'canvasId') ?? undefined };
       return context.services.db.prisma.webhook.findMany({ where, orderBy: [{ createdAt: 'asc' }, { id: 'asc' }] });
     },
   }),
@@ -87,7 +119,8 @@ builder.queryField('webhooks', (t) =>
 builder.mutationFields((t) => ({
   createWebhook: t.field({
     type: CreatedWebhookRef,
-    description: 'Makes a webhook, and shows its secret this once. For administrators who are members of the canvas.',
+    description:
+      'Makes a webhook, and shows its secret this once. For administrators who are members of the canvas, and for its owners if the operator has listed the host.',
     args: {
       canvasId: t.arg.id({ required: true, description: 'The canvas.' }),
       input: t.arg({ type: CreateWebhookInput, required: true, description: 'Where to send what.' }),
@@ -95,13 +128,23 @@ builder.mutationFields((t) => ({
     async resolve(_, { canvasId, input }, context) {
       const { db, sync, settings } = context.services;
       await context.member(canvasId, 'VIEWER');
-      await context.admin();
+      const caller = await mustManage(context);
+      if (!caller.admin) await context.member(canvasId, 'OWNER');
       const url = mustBeReceiver(input.url);
+      if (!caller.admin && !isListed(settings.webhookHosts, url)) {
+        const hosts = settings.webhookHosts.join(', ');
+        throw new Refusal(
+          'FORBIDDEN',
+          `An owner's webhook may go only to ${hosts}. Ask an administrator for another host.`,
+        );
+      }
       const events = [...new Set(input.events ?? ['NODE_CHANGED', 'REFRESH_FAILED'])];
       if (events.length === 0) throw new Refusal('BAD_INPUT', 'A webhook needs at least one of the events.');
       const given = [...new Set(input.nodeIds)];
       if (given.length > MOST_NODES) throw overLimit(`The limit on nodes for one webhook is ${MOST_NODES}.`);
       const nodeIds = mustParse(z.array(idSchema), given, 'nodeIds');
+      const alerts = events.includes('ALERT');
+      if (alerts && nodeIds.length === 0) throw new Refusal('BAD_INPUT', 'ALERT needs nodeIds: the nodes to watch.');
 
       const id = randomUUID();
       const { secret, sealedSecret } = makeSecret(settings.encryptionKey, id);
@@ -116,22 +159,27 @@ builder.mutationFields((t) => ({
         if (unknown) throw noSuchNode(unknown.id);
         if (others.length >= MOST_WEBHOOKS) throw overLimit(`The limit on webhooks for a canvas is ${MOST_WEBHOOKS}.`);
         tx.write(
-          'INSERT INTO webhook (id, canvas_id, url, sealed_secret, events, node_ids) VALUES ($1, $2, $3, $4, $5, $6)',
-          [id, canvasId, url, sealedSecret, events, nodeIds],
+          `INSERT INTO webhook (id, canvas_id, url, sealed_secret, events, node_ids, format, owner_id)
+           VALUES ($1, $2, $3, $4, $5, $6, $7, $8)`,
+          [id, canvasId, url, sealedSecret, events, nodeIds, input.format ?? 'STANDARD', visibleTo(caller).ownerId],
         );
+        if (alerts) await armAlerts(tx, id, nodeIds);
       });
       return { secret, webhook: await db.prisma.webhook.findUniqueOrThrow({ where: { id } }) };
     },
   }),
 
   deleteWebhook: t.id({
-    description: 'Deletes a webhook with its undelivered messages, and returns its id. Administrators only.',
+    description:
+      'Deletes a webhook with its undelivered messages, and returns its id. For administrators, and the owner who made it.',
     args: { id: t.arg.id({ required: true, description: 'The webhook.' }) },
     async resolve(_, { id }, context) {
-      await context.admin();
-      const where = { id: mustParse(idSchema, id, 'id') };
-      const { count } = await context.services.db.prisma.webhook.deleteMany({ where });
-      if (count === 0) throw new Refusal('NOT_FOUND', `There is no webhook ${id}.`);
+      const { db } = context.services;
+      const where = { ...visibleTo(await mustManage(context)), id: mustParse(idSchema, id, 'id') };
+      const webhook = await db.prisma.webhook.findFirst({ where });
+      if (!webhook) throw new Refusal('NOT_FOUND', `There is no webhook ${id}.`);
+      await db.prisma.webhook.deleteMany({ where });
+      await disarmAlerts(db, webhook.canvasId, id);
       return id;
     },
   }),

@@ -1,5 +1,7 @@
 import { Webhook as Signer } from 'standardwebhooks';
-import { bodyOf, type Message } from './message.js';
+import type { Webhook } from '../../db/generated/client.js';
+import { type Message, payloadOf } from './message.js';
+import { forSlack } from './slack.js';
 
 export const TIME_LIMIT_MS = 10_000;
 
@@ -36,12 +38,13 @@ function failureOf(response: Response): Failure {
 
 /** Makes one attempt. Resolves to null if the receiver took the message. */
 export async function post(
-  url: string,
+  { url, format }: Webhook,
   secret: string,
   message: Message,
   controller: AbortController,
 ): Promise<Failure | null> {
-  const body = bodyOf(message);
+  const payload = payloadOf(message);
+  const body = JSON.stringify(format === 'SLACK' ? forSlack(payload) : payload);
   const now = new Date();
   const headers = {
     'content-type': 'application/json',

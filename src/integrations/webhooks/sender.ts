@@ -3,7 +3,10 @@ import type { Logger } from 'pino';
 import { Counter, type Registry } from 'prom-client';
 import type { Database } from '../../db/database.js';
 import type { Webhook } from '../../db/generated/client.js';
+import type { Frames } from '../../frames/frames.js';
+import { withRows } from './alerts.js';
 import type { Message } from './message.js';
+import { getLapse } from './owners.js';
 import { type Failure, post, TIME_LIMIT_MS } from './post.js';
 import { DELIVER_TASK, queueAgain, unqueue } from './queue.js';
 import { getSecret } from './secret.js';
@@ -28,9 +31,10 @@ export interface WebhookSender {
 
 interface Parts {
   readonly db: Database;
+  readonly frames: Frames;
   readonly log: Logger;
   readonly metrics: Registry;
-  readonly settings: { readonly encryptionKey: Buffer };
+  readonly settings: { readonly encryptionKey: Buffer; readonly webhookHosts: readonly string[] };
 }
 
 /** One webhook's requests in this process. */
@@ -43,7 +47,7 @@ interface Line {
  * A job never waits for a receiver, since its worker is one that nodes need. It queues the next attempt, starts the
  * request and ends; a request that succeeds takes that attempt back. So a process that dies loses no message either.
  */
-export function createWebhookSender({ db, log, metrics, settings }: Parts): WebhookSender {
+export function createWebhookSender({ db, frames, log, metrics, settings }: Parts): WebhookSender {
   const lines = new Map<string, Line>();
   const outcomes = new Counter({
     name: 'millpond_webhook_attempts_total',
@@ -53,11 +57,13 @@ export function createWebhookSender({ db, log, metrics, settings }: Parts): Webh
   });
   let abandoned = false;
 
-  async function attempt(webhook: Webhook, message: Message, controller: AbortController): Promise<void> {
+  async function attempt(webhook: Webhook, queued: Message, controller: AbortController): Promise<void> {
+    const message = await withRows(frames, queued);
     const next = { ...message, attempts: message.attempts + 1 };
     const secret = getSecret(settings.encryptionKey, webhook);
+    const lapse = await getLapse(db, settings.webhookHosts, webhook);
     const failure: Failure | null =
-      secret === null ? { reason: UNREADABLE } : await post(webhook.url, secret, message, controller);
+      lapse || secret === null ? { reason: lapse ?? UNREADABLE } : await post(webhook, secret, message, controller);
     if (abandoned && failure) return;
     const { reason: lastError = null, gone = false, pauseMs = 0 } = failure ?? {};
     const retrySeconds = failure && !gone ? RETRY_SECONDS[message.attempts] : undefined;
