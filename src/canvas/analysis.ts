@@ -18,7 +18,7 @@ export interface Analysis {
   readonly references: readonly Reference[];
   /** The same code and inputs may give another result. */
   readonly volatile: boolean;
-  /** The order of the result's rows is part of the result. */
+  /** The order of the rows that it reads can show in the result. True when in doubt. */
   readonly ordered: boolean;
   /** A run may leave some references unread, and says in `touched` which it read. */
   readonly readsLazily?: boolean;

@@ -18,6 +18,7 @@ import { queueDepth } from './running/queue.js';
 import { recover } from './running/recover.js';
 import { startWorker } from './running/worker.js';
 import type { Runtime } from './runtime.js';
+import { startRechecking } from './upgrade/sweep.js';
 import { createViewers } from './viewers/create-viewers.js';
 import { evaluate } from './viewers/evaluate.js';
 
@@ -46,6 +47,7 @@ export function createEngine(dependencies: EngineDependencies): Engine {
   if (dependencies.worker) {
     stops.push(
       startWorker(runtime),
+      startRechecking(runtime),
       repeat(log, 'recover abandoned work', Math.min(RECOVER_MS, settings.leaseMs / 2), () => recover(runtime)),
       repeat(log, 'collect unused files', COLLECT_MS, () => collect(runtime, Date.now())),
     );

@@ -1,5 +1,6 @@
 import type { Readable } from 'node:stream';
 import type { JsonObject } from '../canvas/json.js';
+import type { InputValue } from '../canvas/node.js';
 import type { Column, DataframeHeader, NodeErrorCode } from '../canvas/result.js';
 import type { Task, TaskInput, TaskName, TaskOutput } from './pool/task.js';
 import type { Answer, RowWindow } from './select/answer.js';
@@ -29,7 +30,7 @@ export type Frame = DataframeHeader & {
   readonly bytes: number;
   /** SHA-256 of the header and the seal's hash. Equal digests prove equal frames; different ones prove nothing. */
   readonly digest: string;
-  /** For each column of a file that DuckDB wrote, a hash of its stored form. */
+  /** For each column of a file that DuckDB wrote, a hash of its stored form; of a view, a hash of all that decides it. */
   readonly columnHashes?: readonly string[] | undefined;
   /** Where two frames have this, different values prove different rows, in whatever order. */
   readonly extremes?: string | undefined;
@@ -38,7 +39,36 @@ export type Frame = DataframeHeader & {
   /** Says which rows of the parts have been removed, so that removing a row rewrites no part. */
   readonly mask?: StoredFile | undefined;
   readonly change?: Change | undefined;
+  /** Set in place of any file. */
+  readonly view?: View | undefined;
 };
+
+export type NamedFrame = Frame & { readonly name: string };
+
+/** What a reader needs to inline a view. It is a user's SQL, so only a confined connection may run it. */
+export interface Inlining {
+  /** One SELECT, with its inputs as constants. */
+  readonly sql: string;
+  /** Where in `sql` the select list starts. */
+  readonly listAt: number;
+  /** The rows are in the order of the first table's, then of the second's, and so on for this many tables. */
+  readonly ordering: number;
+  /** DuckDB may give the rows in another order, as it does for any join. */
+  readonly shuffles: boolean;
+}
+
+/** The body of a frame that is not written, but computed by whoever reads it. No row of it gives an error. */
+export interface View extends Inlining {
+  /** The node's query, and what it was given. */
+  readonly text: string;
+  readonly inputs: readonly { readonly name: string; readonly value: InputValue }[];
+  /** The large one is first. */
+  readonly tables: readonly [NamedFrame, ...NamedFrame[]];
+  /** A hash of all that decides which rows it has. */
+  readonly rows: string;
+  /** For each column that follows from a row of the first table alone, a hash of how. */
+  readonly byRow: readonly (string | null)[];
+}
 
 /** A frame's files on this machine. */
 export interface Body {

@@ -1,11 +1,11 @@
 import { createHash, randomUUID } from 'node:crypto';
 import type { Column } from '../canvas/result.js';
 import type { areEqual } from './compare/scan.js';
-import { findSuspects } from './compare/suspects.js';
+import { findSuspects, haveOtherExtremes } from './compare/suspects.js';
 import { type Frame, type FrameStore, type Frames, frameKey, MissingFile, type Table } from './frames.js';
 import type { Pool } from './pool/pool.js';
 import type { sealTable } from './seal.js';
-import { withFiles } from './store/with-files.js';
+import { withRelations } from './views/with-relations.js';
 
 export function createSave(store: FrameStore, pool: Pool): Frames['save'] {
   async function equals(
@@ -23,10 +23,10 @@ export function createSave(store: FrameStore, pool: Pool): Frames['save'] {
       table.columns.map(({ name }) => name),
     );
     try {
-      const equal = await withFiles(store, [previous], signal, ([before = '']) => {
+      const equal = await withRelations(store, [previous], signal, ([before]) => {
         const input = {
           before,
-          after: table.path,
+          after: { columns: table.columns, parts: [{ path: table.path, rowCount: table.rowCount }], mask: null },
           rowCount: table.rowCount,
           columns: table.columns,
           suspects,
@@ -57,7 +57,7 @@ export function createSave(store: FrameStore, pool: Pool): Frames['save'] {
 
 function plainlyDiffer(one: Frame, other: Frame): boolean {
   if (one.rowCount !== other.rowCount || printHeader(one.columns) !== printHeader(other.columns)) return true;
-  return one.extremes !== undefined && other.extremes !== undefined && one.extremes !== other.extremes;
+  return haveOtherExtremes(one, other);
 }
 
 /** The same whatever the order of a column's keys, which a database may change. */

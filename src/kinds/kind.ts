@@ -8,17 +8,14 @@ import type { Frame, Frames, Table } from '../frames/frames.js';
 export type Parent =
   { readonly name: string; readonly value: InputValue } | { readonly name: string; readonly frame: Frame };
 
-/** For each column of a table, a hash of all that decided it, or null if that is not known. */
-export type Formulas = readonly (string | null)[];
-
 export interface Run {
   readonly canvasId: string;
   readonly node: NodeDocument;
   readonly analysis: Analysis;
   /** The nodes that the references name, by `nameKey`. An optional reference may be absent. */
   readonly parents: ReadonlyMap<string, Parent>;
-  /** The node's last result, if the kind gave formulas for it and the run may take columns from it. */
-  readonly earlier?: { readonly frame: Frame; readonly formulas: Formulas } | undefined;
+  /** The node's last dataframe. */
+  readonly previous?: Frame | null;
   /** A private path, where the run may make a file or a folder. It is deleted after the run. */
   readonly scratch: string;
   /** Aborts on cancel, time-out or a newer edit. The work must really stop, within half a second. */
@@ -30,8 +27,8 @@ export interface Run {
 }
 
 export type Product = (
-  | { readonly table: Table; readonly formulas?: Formulas | undefined }
-  /** Its files are in the store already. It may be the node's last result. */
+  | { readonly table: Table }
+  /** Its files are in the store already. It may be the node's last result, and a view must be if the two are equal. */
   | { readonly frame: Frame }
   | { readonly output: Json }
 ) & {

@@ -1,8 +1,8 @@
 import type { Analysis, Reference } from '../canvas/analysis.js';
 import { nameKey } from '../canvas/node.js';
-import { groupsRows, needsSorting } from './order.js';
+import { groupsRows, ignoresOrder, needsSorting } from './order.js';
 import type { Source } from './parse.js';
-import { getProjection, type Projection } from './projection.js';
+import { getRowByRow, type RowByRow } from './row-by-row.js';
 import { fold, keyword } from './tokens.js';
 import { Problem, type TreeNode } from './tree.js';
 import { findUsage, type Usage } from './usage.js';
@@ -19,7 +19,8 @@ export interface Statement {
   /** The result's rows have no order of their own, and are to be sorted. */
   readonly sorts: boolean;
   readonly collates: boolean;
-  readonly projection: Projection | null;
+  /** A text says what keeps the query from being a view. */
+  readonly rowByRow: RowByRow | string;
 }
 
 export interface Inspection {
@@ -36,7 +37,7 @@ export function failedInspection(problem: string): Inspection {
 export function inspect(source: Source, tree: TreeNode): Inspection {
   const usage = findUsage(source, tree);
   return {
-    analysis: { references: listReferences(usage), volatile: usage.volatile, ordered: true },
+    analysis: { references: listReferences(usage), volatile: usage.volatile, ordered: !ignoresOrder(tree) },
     statement: {
       text: source.body,
       tables: spellings(usage.tables.map(({ name }) => name)),
@@ -45,7 +46,7 @@ export function inspect(source: Source, tree: TreeNode): Inspection {
       groups: groupsRows(tree),
       sorts: needsSorting(tree),
       collates: source.tokens.some((token) => keyword(token) === 'collate'),
-      projection: usage.volatile ? null : getProjection(source, tree),
+      rowByRow: usage.volatile ? 'it uses the clock or chance' : getRowByRow(source, tree),
     },
   };
 }

@@ -28,6 +28,8 @@ export interface TreeNode {
   readonly table_name?: string;
   readonly column_name_alias?: readonly string[];
   readonly join_type?: string;
+  readonly delim_flipped?: boolean;
+  readonly is_implicit?: boolean;
   readonly ref_type?: string;
   readonly using_columns?: readonly string[];
   readonly source?: TreeNode;

@@ -105,29 +105,40 @@ describe('field grain', () => {
 });
 
 describe('row order', () => {
-  const grouped = (keys: string, extra: number, rest = '') =>
-    `select distinct k, ${extra} as extra from (select unnest(${keys}) as k) ${rest}`;
+  test('counts for a reader that can show it, and for no other', async () => {
+    const c = await setting.canvas();
+    await c.sql('t', 'select unnest([1, 2]) as k');
+    await c.sql('keys', 'select distinct k from t');
+    await c.sql('total', 'select sum(k) from t');
+    await c.sql('list', 'select list(k) as ks from t');
+    await c.sql('top', 'select sum(k) as k from (from t limit 1)');
+    expect(await c.ran(() => c.edit('t', { code: 'select unnest([2, 1]) as k' }))).toEqual(['list', 't', 'top']);
+    expect(await c.rows('top')).toEqual([{ k: 2 }]);
+  });
 
-  test('counts, unless the query promises none', async () => {
+  test('is passed on by a join, so that a text agrees with the table above it', async () => {
+    const c = await setting.canvas();
+    const ranked = (way) => `from (values ('few', 1), ('many', 2)) t(name, n) order by n ${way}`;
+    await c.sql('ranked', ranked('asc'));
+    await c.sql('total', 'select sum(n) as whole from ranked');
+    await c.sql('share', 'from ranked, total');
+    await c.add('note', 'TEXT', { code: '{{ share.name }}' });
+    for (const [way, name] of [
+      ['desc', 'many'],
+      ['asc', 'few'],
+    ]) {
+      await c.ran(() => c.edit('ranked', { code: ranked(way) }));
+      expect([(await c.rows('share'))[0].name, (await c.node('note')).output]).toEqual([name, name]);
+    }
+  });
+
+  test('is fixed for groups, so the same groups stop the wave', async () => {
     const c = await setting.canvas();
     await c.sql('t', 'select unnest([1, 2]) as k');
     await c.sql('keys', 'select distinct k from t');
     await c.sql('list', 'select list(k) as ks from keys');
-    expect(await c.ran(() => c.edit('t', { code: 'select unnest([2, 1]) as k' }))).toEqual(['keys', 't']);
+    expect(await c.ran(() => c.edit('t', { code: 'select unnest([2, 2, 1]) as k' }))).toEqual(['keys', 't']);
   });
-
-  test.each(['asc', 'desc'])(
-    'a child that was verified on rows in any order runs when they get one: %s',
-    async (way) => {
-      const c = await setting.canvas();
-      const wanted = way === 'asc' ? [1, 2, 3] : [3, 2, 1];
-      await c.sql('t', grouped('[2, 3, 1]', 0, 'order by k % 3'));
-      await c.sql('child', 'select k from t');
-      expect(await c.ran(() => c.edit('t', { code: grouped(`[${wanted}]`, 1) }))).toEqual(['t']);
-      await c.ran(() => c.edit('t', { code: grouped(`[${wanted}]`, 1, `order by k ${way}`) }));
-      expect((await c.rows('child')).map((row) => row.k)).toEqual(wanted);
-    },
-  );
 });
 
 describe('the memo', () => {

@@ -1,7 +1,5 @@
-import { copyFileSync } from 'node:fs';
 import pg from 'pg';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { frameKey } from '../../src/frames/frames.js';
 import { Pool } from '../../src/frames/pool/pool.js';
 import { chain, outcomes, reasons, sharedServer } from './setting.js';
 
@@ -84,22 +82,4 @@ test('the memo answers for a parent that has since changed only in columns that 
   expect(await c.ran(() => c.edit('wide', { code: code(2) }))).toEqual(['wide']);
   expect(await c.ran(() => c.edit('reader', { code: 'select sum(a)::int as total from wide' }))).toEqual([]);
   expect(await c.rows('reader')).toEqual([{ total: 4950 }]);
-});
-
-test('an edit takes the columns that it leaves alone from the last result, and a refresh takes none', async () => {
-  const c = await setting.canvas();
-  await c.sql('numbers', 'select i from range(130000) t(i)');
-  await c.sql('wide', 'select i + 1 as x, i + 2 as y from numbers');
-  await c.sql('decoy', 'select i + 100 as x, i + 200 as y from numbers');
-  await c.sql('first', 'select min(x)::int as x, min(y)::int as y from wide');
-  await c.settled();
-  const pathOf = async (id) =>
-    (await setting.server.services.frames.store.open(frameKey((await c.node(id)).dataframe.id))).path;
-  copyFileSync(await pathOf('decoy'), await pathOf('wide'));
-
-  await c.ran(() => c.edit('wide', { code: 'select i + 1 as x, i + 3 as y from numbers' }));
-  expect(await c.rows('first')).toEqual([{ x: 100, y: 3 }]);
-  await c.ran(() => c.refresh(['wide']));
-  await c.refresh();
-  expect(await c.rows('first')).toEqual([{ x: 1, y: 3 }]);
 });

@@ -21,7 +21,7 @@ export async function openWorkbench(options = {}) {
   const analyse = (code) => kind.analyse({ code });
 
   /** Runs a SQL node and saves its result. A parent is a frame, or else an input's value. */
-  async function produce(code, parents = {}, { signal = new AbortController().signal, previous = null, earlier } = {}) {
+  async function produce(code, parents = {}, { signal = new AbortController().signal, previous = null } = {}) {
     const scratch = frames.reserve();
     try {
       const analysis = await analyse(code);
@@ -29,15 +29,15 @@ export async function openWorkbench(options = {}) {
         name.toLowerCase(),
         parent?.digest ? { name, frame: parent } : { name, value: parent },
       ]);
-      const { table, formulas } = await kind.run({
+      const { table, frame, how } = await kind.run({
         node: { code },
         analysis,
         parents: new Map(entries),
-        earlier: earlier?.formulas && earlier,
+        previous,
         scratch: scratch.path,
         signal,
       });
-      return { frame: await frames.save(table, previous, analysis.ordered, signal), formulas };
+      return { frame: frame ?? (await frames.save(table, previous, true, signal)), how };
     } finally {
       await scratch.release();
     }

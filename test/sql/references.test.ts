@@ -83,6 +83,25 @@ describe('a query reads the columns that it names', () => {
 });
 
 test.each([
+  ['select x from t', true],
+  ['select x from t order by y', true],
+  ['select sum(x) + 1 from t', false],
+  ['select (select sum(x) from s), y from t', true],
+  ['select x, count(*) from t join s using (k) group by all limit 3', false],
+  ['select x, first(y) from t group by x', true],
+  ['select sum(x) from (from t limit 3)', true],
+  ['select distinct x from t', false],
+  ['select distinct on (x) x, y from t', true],
+  ['select distinct lag(x) over () from t', true],
+  ['select count(*) from s positional join t where x = y', true],
+  ['from s union from t', false],
+  ['from s union all from t', true],
+  ['pivot t on k using sum(v)', false],
+])('a query says whether the order of what it reads can show: %s', async (code, ordered) => {
+  expect(await analyse(code)).toMatchObject({ ordered });
+});
+
+test.each([
   ['select random()', true],
   ['from t where x in (select NOW())', true],
   ['select current_date', true],

@@ -2,7 +2,6 @@ import type { Analysis } from '../../canvas/analysis.js';
 import type { InputValue, NodeKind } from '../../canvas/node.js';
 import type { Freshness, NodeError, NodeResult, NodeStatus } from '../../canvas/result.js';
 import type { Frame } from '../../frames/frames.js';
-import type { Formulas } from '../../kinds/kind.js';
 
 // Cells are stored as JSON, so a change to these types is a change of format.
 
@@ -22,11 +21,9 @@ export interface Value {
   readonly frame: Frame | null;
   readonly outputId: string | null;
   readonly outputBytes: number;
-  readonly ordered: boolean;
   readonly notices: readonly string[];
   /** The digest of a frame that this one is known to differ from. */
   readonly replaces: string | null;
-  readonly formulas?: Formulas | undefined;
 }
 
 /** One thing that a run read. */
@@ -36,8 +33,6 @@ export interface Read {
   /** Equal fingerprints prove equal values. */
   readonly fingerprint: string;
   readonly frame: Frame | null;
-  /** The run saw these rows, but perhaps in another order. */
-  readonly loose: boolean;
 }
 
 /** What the last run was given. The same again would end the same way. */

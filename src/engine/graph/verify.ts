@@ -1,6 +1,6 @@
 import { nameKey } from '../../canvas/node.js';
 import type { Column } from '../../canvas/result.js';
-import { columnProofs, findSuspects } from '../../frames/compare/suspects.js';
+import { columnProofs, findSuspects, haveOtherExtremes } from '../../frames/compare/suspects.js';
 import type { Comparison, Difference, Frame } from '../../frames/frames.js';
 import { resolve } from './bind.js';
 import { type Cell, definitionOf, type Read } from './cell.js';
@@ -14,6 +14,8 @@ export interface Input extends Read {
   readonly parent: Cell | undefined;
   /** Null for all. */
   readonly columns: readonly string[] | null;
+  /** The order of its rows can show in the cell's result. */
+  readonly ordered: boolean;
 }
 
 /** A comparison that takes reading the files. Frames never change, so neither does its answer. */
@@ -30,6 +32,9 @@ export type Verdict =
   | { readonly is: 'same'; readonly reason: string; readonly reads: readonly Read[] }
   | { readonly is: 'changed'; readonly reason: string }
   | { readonly is: 'unsure'; readonly reason: string; readonly question: Question };
+
+/** Finding that more rows than these are the same in another order would cost more than running again. */
+const MOST_ROWS_AS_SETS = 125_000;
 
 function fingerprint(parent: Cell | undefined): string {
   if (!parent) return 'absent';
@@ -51,7 +56,7 @@ export function inputsOf(graph: Graph, cell: Cell): Input[] {
     columns,
     fingerprint: fingerprint(parent),
     frame: parent?.value?.frame ?? null,
-    loose: false,
+    ordered: spec.analysis.ordered,
   });
   return [
     ...spec.analysis.references.map((it) =>
@@ -61,12 +66,8 @@ export function inputsOf(graph: Graph, cell: Cell): Input[] {
   ];
 }
 
-export function toRead({ key, fingerprint, frame }: Read, loose = false): Read {
-  return { key, fingerprint, frame, loose };
-}
-
-export function promisesOrder(input: Input): boolean {
-  return input.parent?.value?.ordered ?? true;
+export function toRead({ key, fingerprint, frame }: Read): Read {
+  return { key, fingerprint, frame };
 }
 
 function changedIn(name: string, columns: readonly string[]): Verdict {
@@ -106,12 +107,13 @@ function compareFrames(before: Frame, after: Frame, input: Input, answers: Answe
   const columns = read.map((column) => column.name);
   const suspects = findSuspects(before, after, columns);
   if (suspects.length === 0 || after.rowCount === 0) return columns;
-  const ordered = promisesOrder(input);
+  const ordered = input.ordered || after.rowCount > MOST_ROWS_AS_SETS;
   if (input.parent?.value?.replaces === before.digest && headerChanges(before.columns, after.columns).length === 0) {
     // The parent's own run found that the frames differ. That settles it if the difference can lie nowhere else.
     const all = after.columns.map((column) => column.name);
-    const alone = ordered && findSuspects(before, after, all).length === 1;
-    if (alone || columns.length === all.length) return changedIn(input.name, suspects.length === 1 ? suspects : []);
+    const nowhereElse = columns.length === all.length || findSuspects(before, after, all).length === 1;
+    const notJustOrder = after.rowCount === 1 || haveOtherExtremes(before, after);
+    if (nowhereElse && (ordered || notJustOrder)) return changedIn(input.name, suspects.length === 1 ? suspects : []);
   }
 
   const key = JSON.stringify([before.digest, after.digest, ordered, columns]);
@@ -143,18 +145,16 @@ export function verify(graph: Graph, cell: Cell, answers: Answers = new Map()): 
   for (const read of trace.reads) {
     const input = inputs.get(read.key);
     if (!input) return { is: 'changed', reason: 'what it reads changed' };
-    if (read.loose && promisesOrder(input)) {
-      return { is: 'changed', reason: `${quoted(input.name)} now puts its rows in order` };
-    }
     if (read.fingerprint === input.fingerprint) {
-      reads.push(toRead(input, read.loose));
+      reads.push(toRead(input));
       continue;
     }
     if (!read.frame || !input.frame) return changedIn(input.name, []);
     // An error may come from a column that the node does not read, or mention one.
-    const found = compareFrames(read.frame, input.frame, trace.error ? { ...input, columns: null } : input, answers);
+    const compared = trace.error ? { ...input, columns: null, ordered: true } : input;
+    const found = compareFrames(read.frame, input.frame, compared, answers);
     if (Array.isArray(found)) {
-      reads.push(toRead(input, !promisesOrder(input) && found.length > 0 && input.frame.rowCount > 1));
+      reads.push(toRead(input));
       if (found.length > 0) narrowed.push(`reads only ${listed(found)} of ${quoted(input.name)}, which did not change`);
       else narrowed.push(`only counts the rows of ${quoted(input.name)}, which are as many as before`);
     } else if (found.is === 'changed') return found;

@@ -67,12 +67,24 @@ async function collectRecords(db: Sql, now: number, cutoff: Date): Promise<void>
   );
 }
 
+/** A view counts for nothing in the memo's budget, so it stays there only while something else keeps its files. */
+async function forgetLoneViews(db: Sql): Promise<void> {
+  await db.query(
+    `WITH views AS (SELECT id, files FROM dataframe WHERE bytes = 0 AND body LIKE '%"view":{%'),
+       kept AS (SELECT unnest(${FRAME_FILES}) AS key FROM dataframe WHERE id IN (
+         SELECT unnest(holds) FROM result UNION (SELECT holds FROM memo EXCEPT SELECT id FROM views)))
+     DELETE FROM memo WHERE holds IN (
+       SELECT id FROM views, unnest(files) AS f(key) WHERE NOT EXISTS (SELECT FROM kept WHERE kept.key = f.key))`,
+  );
+}
+
 /** Deletes what nothing names any more. Any number of processes may do this at once. */
 export async function collect(runtime: Runtime, now: number): Promise<void> {
   const { db, memo, sync } = runtime;
   const cutoff = new Date(now - graceMs(runtime));
   await collectRecords(db, now, cutoff);
   for (const canvasId of await memo.overfull(db)) await sync.withCanvas(canvasId, async (tx) => memo.trim(tx));
+  await forgetLoneViews(db);
 
   await sweep(db, 'output', 'n.id = t.id AND n.canvas_id = t.canvas_id', cutoff);
   const gone = await sweep<{ files: string[] }>(db, 'dataframe', 'n.id = t.id', cutoff, `${FRAME_FILES} AS files`);

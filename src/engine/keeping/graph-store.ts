@@ -12,6 +12,7 @@ import { holds } from '../graph/lease.js';
 import { Pass } from '../graph/pass.js';
 import { follow } from '../graph/refresh.js';
 import { queueRuns } from '../running/queue.js';
+import { isDue, recheck } from '../upgrade/recheck.js';
 import { readCells, writeCells, writeRefreshes } from './cell-rows.js';
 import type { Memo } from './memo.js';
 
@@ -92,7 +93,8 @@ export class GraphStore {
   /** Does `work`, lets the canvas's mode follow up on any dirt, and writes it all. At most once for each `tx`. */
   async within<T>(tx: CanvasTransaction, work: Work<T>): Promise<T> {
     const { id, version, changedAt } = tx.canvas;
-    const pass = new Pass(await this.load(tx), Date.now(), randomUUID());
+    const { graph, due = false } = await this.load(tx);
+    const pass = new Pass(graph, Date.now(), randomUUID());
     let position: Position = { version, at: changedAt };
     tx.onEnd((committed) => {
       if (committed) {
@@ -100,6 +102,7 @@ export class GraphStore {
         this.tell(id, pass);
       } else if (pass.before.size > 0) this.cache.delete(id);
     });
+    if (due) await recheck(this.dependencies, pass, tx);
     const result = await work(pass, tx);
     // A cell that ends a wave on the way is dirty again.
     while (pass.dirtied.size > 0) follow(pass, await keptFresh(pass, tx));
@@ -107,18 +110,25 @@ export class GraphStore {
     return result;
   }
 
-  private async load(tx: CanvasTransaction): Promise<Graph> {
+  /** Has the canvas's results looked over, if an older release made them and that has not been done. */
+  async recheck(canvasId: string): Promise<void> {
+    if (!(await isDue(this.dependencies.db, canvasId))) return;
+    this.cache.delete(canvasId);
+    await this.transact(canvasId, () => {});
+  }
+
+  private async load(tx: CanvasTransaction): Promise<{ graph: Graph; due?: boolean }> {
     const { id, version, changedAt, horizon } = tx.canvas;
     const cached = this.cache.get(id);
-    if (cached?.version === version && cached.at === changedAt) return cached.graph;
+    if (cached?.version === version && cached.at === changedAt) return cached;
     if (cached && cached.version >= horizon && cached.version < version) {
       const [passed] = await Promise.all([hasPassed(tx, cached), readCells(tx, cached.graph, cached.version)]);
-      if (passed) return cached.graph;
+      if (passed) return cached;
     }
     this.cache.delete(id);
     const graph = new Graph();
-    await readCells(tx, graph, 0);
-    return graph;
+    const [due] = await Promise.all([isDue(tx, id), readCells(tx, graph, 0)]);
+    return { graph, due };
   }
 
   private write(tx: CanvasTransaction, pass: Pass): Position {

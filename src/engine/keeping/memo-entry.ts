@@ -1,6 +1,6 @@
 import { type Cell, definitionOf, type Read, type Value } from '../graph/cell.js';
 import type { Memory } from '../graph/lease.js';
-import { type Input, narrowFingerprint, promisesOrder, toRead } from '../graph/verify.js';
+import { type Input, narrowFingerprint, toRead } from '../graph/verify.js';
 import { sha256 } from '../requests/spec.js';
 
 /** What an entry counts for, apart from its file. */
@@ -8,8 +8,6 @@ export const ENTRY_BYTES = 4096;
 
 export interface Entry {
   readonly value: Value;
-  /** The keys of the loose reads. */
-  readonly loose: readonly string[];
 }
 
 export function memoKey(cell: Cell, reads: readonly Read[]): string {
@@ -22,7 +20,7 @@ export const shapeOf = (reads: readonly Read[]): string => JSON.stringify(reads.
 export function entryOf({ value, trace, spec, fed }: Cell): Entry | null {
   // Neither code nor parents decide the rows that a cell is fed.
   if (!value || !trace || trace.error || spec.kind === 'TABLE' || fed !== undefined) return null;
-  return { value, loose: trace.reads.filter((read) => read.loose).map((read) => read.key) };
+  return { value };
 }
 
 /** The keys under which a result for these inputs may be, each with the inputs that it stands for. */
@@ -40,8 +38,6 @@ export function candidatesOf(
   return candidates;
 }
 
-/** Null if the entry's run saw rows in another order than one that is now promised. */
-export function toMemory({ value, loose }: Entry, read: readonly Input[]): Memory | null {
-  if (read.some((input) => loose.includes(input.key) && promisesOrder(input))) return null;
-  return { value, reads: read.map((input) => toRead(input, loose.includes(input.key))) };
+export function toMemory({ value }: Entry, read: readonly Input[]): Memory {
+  return { value, reads: read.map(toRead) };
 }

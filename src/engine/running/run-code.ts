@@ -2,12 +2,13 @@ import { type NodeDocument, nameKey } from '../../canvas/node.js';
 import { writeFrame } from '../../frames/frame-rows.js';
 import { type Difference, type Frame, MissingFile, RunFailure } from '../../frames/frames.js';
 import { filesOf } from '../../frames/parts/files.js';
-import type { Parent, Product, Run } from '../../kinds/kind.js';
+import type { Parent, Product } from '../../kinds/kind.js';
 import type { CanvasTransaction } from '../../sync/transaction.js';
 import type { EngineDependencies } from '../dependencies.js';
 import type { Lease, Outcome } from '../graph/lease.js';
 import { type Question, referenceKey } from '../graph/verify.js';
 import { sha256 } from '../requests/spec.js';
+import { getKeptOutcome } from '../upgrade/recheck.js';
 
 const MOST_ERROR_CHARACTERS = 8000;
 
@@ -70,21 +71,15 @@ function parentsOf({ cell, inputs }: Lease): Map<string, Parent> {
   return parents;
 }
 
-/** A run that was asked for starts from nothing. */
-function earlierOf({ cell: { value, forced } }: Lease): Run['earlier'] {
-  return value?.frame && value.formulas && !forced ? { frame: value.frame, formulas: value.formulas } : undefined;
-}
-
 async function keep(
   { frames }: EngineDependencies,
   { cell }: Lease,
   product: Product,
   signal: AbortSignal,
 ): Promise<Execution> {
-  const { ordered } = cell.spec.analysis;
   const { touched, how, notices = [] } = product;
   const account = { touched, how };
-  const blank = { frame: null, outputId: null, outputBytes: 0, replaces: null, ordered, notices };
+  const blank = { frame: null, outputId: null, outputBytes: 0, replaces: null, notices };
   if ('output' in product) {
     const output = JSON.stringify(product.output);
     return {
@@ -92,11 +87,12 @@ async function keep(
       outcome: { ...account, value: { ...blank, outputId: sha256(output), outputBytes: output.length } },
     };
   }
-  if ('frame' in product) return { outcome: { ...account, value: { ...blank, frame: product.frame } } };
   const previous = cell.value?.frame ?? null;
-  const frame = await frames.save(product.table, previous, ordered, signal);
-  const replaces = previous && previous.id !== frame.id ? previous.digest : null;
-  return { outcome: { ...account, value: { ...blank, frame, replaces, formulas: product.formulas } } };
+  const frame = 'frame' in product ? product.frame : await frames.save(product.table, previous, true, signal);
+  // A kind compares a view with the last result, but need not compare any other frame that it gives.
+  const compared = 'table' in product || frame.view;
+  const replaces = compared && previous && previous.id !== frame.id ? previous.digest : null;
+  return { outcome: { ...account, value: { ...blank, frame, replaces } } };
 }
 
 function toFailure({ log }: EngineDependencies, job: Job, error: unknown): RunFailure {
@@ -131,7 +127,7 @@ export async function runCode(dependencies: EngineDependencies, job: Job): Promi
         node,
         analysis: lease.cell.spec.analysis,
         parents: parentsOf(lease),
-        earlier: earlierOf(lease),
+        previous: lease.cell.value?.frame ?? null,
         scratch: scratch.path,
         signal,
         print,
@@ -143,9 +139,10 @@ export async function runCode(dependencies: EngineDependencies, job: Job): Promi
     }
   } catch (thrown) {
     job.signal.throwIfAborted();
-    const { code, message, passing } = toFailure(dependencies, job, limit.signal.reason ?? thrown);
+    const failure = toFailure(dependencies, job, limit.signal.reason ?? thrown);
+    const { code, message, passing } = failure;
     const brief = message.length > MOST_ERROR_CHARACTERS ? `${message.slice(0, MOST_ERROR_CHARACTERS)}…` : message;
-    return { outcome: { error: { code, message: brief }, passing } };
+    return { outcome: getKeptOutcome(lease.cell, failure) ?? { error: { code, message: brief }, passing } };
   } finally {
     limit.end();
   }

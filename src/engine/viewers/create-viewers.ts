@@ -18,7 +18,7 @@ export function createViewers(runtime: Runtime, watches: Watches): Viewers {
   const elsewhere = runtime.worker ? undefined : computeElsewhere(runtime);
   const stage: Stage = {
     runtime,
-    mirror: new Mirror(db, sync.pokes),
+    mirror: new Mirror(db, sync.pokes, (canvasId) => graphs.recheck(canvasId)),
     compute: elsewhere?.compute ?? computeHere(runtime),
     keeper: new Keeper(runtime),
     activate: watches.watch,

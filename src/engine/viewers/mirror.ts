@@ -53,6 +53,8 @@ export class Mirror {
   constructor(
     private readonly db: Sql,
     private readonly pokes: Pokes,
+    /** Comes before the first read of a canvas. */
+    private readonly prepare: (canvasId: string) => Promise<void>,
   ) {}
 
   /** A state at least as new as the call. All who call during one statement share the next. */
@@ -87,6 +89,7 @@ export class Mirror {
 
   private async catchUp(canvasId: string): Promise<Reflection> {
     const known = this.reflections.get(canvasId);
+    if (!known) await this.prepare(canvasId);
     const rows = await this.db.query<Row>(CHANGES, [canvasId, known?.version ?? 0, known?.at ?? 0]);
     const head = rows.find((row) => row.kind === 'head');
     if (!head) throw noSuchCanvas();

@@ -5,7 +5,7 @@ import { SharedWork } from '../../frames/shared-work.js';
 import { type Cell, definitionOf, isSettled, type Value } from '../graph/cell.js';
 import { examine, grant, type Lease, pardon, publish, reuse, skip } from '../graph/lease.js';
 import type { Pass } from '../graph/pass.js';
-import { inputsOf, promisesOrder } from '../graph/verify.js';
+import { inputsOf } from '../graph/verify.js';
 import type { Recollection } from '../keeping/recent.js';
 import { answer, type Execution, runCode } from '../running/run-code.js';
 import type { Runtime } from '../runtime.js';
@@ -163,7 +163,7 @@ class PrivateRun {
     const { inFlight, runtime } = this.commons;
     const { canvasId } = this.fork;
     const { cell, inputs } = lease;
-    const reads = inputs.map((input) => [input.name, input.fingerprint, promisesOrder(input)]);
+    const reads = inputs.map((input) => [input.name, input.fingerprint]);
     const key = JSON.stringify([canvasId, cell.id, definitionOf(cell), reads]);
     const known = inFlight.get(key);
     const shared = known?.work.joinable ? known : this.start(lease);

@@ -4,9 +4,9 @@ import type { Frame, FrameStore, Frames } from '../frames.js';
 import type { Pool } from '../pool/pool.js';
 import type { Task, TaskInput, TaskName, TaskOutput } from '../pool/task.js';
 import { SharedWork } from '../shared-work.js';
-import { withFiles } from '../store/with-files.js';
+import { withRelations } from '../views/with-relations.js';
 import type { findChangedColumns, findChangedSets } from './scan.js';
-import { findSuspects } from './suspects.js';
+import { findAlike, findSuspects } from './suspects.js';
 
 type Finding = SharedWork<string[] | null>;
 
@@ -28,7 +28,7 @@ export function createCompare(store: FrameStore, pool: Pool): Frames['compare'] 
     what: Omit<TaskInput<T>, 'before' | 'after' | 'rowCount'>,
   ): SharedWork<TaskOutput<T>> {
     return new SharedWork((signal) =>
-      withFiles(store, pair, signal, ([before, after]) =>
+      withRelations(store, pair, signal, ([before, after]) =>
         pool.run<T>(task, { before, after, rowCount: pair[0]?.rowCount, ...what } as TaskInput<T>, signal),
       ),
     );
@@ -41,6 +41,7 @@ export function createCompare(store: FrameStore, pool: Pool): Frames['compare'] 
     if (unknown.length > 0) {
       const finding = scan<typeof findChangedColumns>('frames/compare/scan.js#findChangedColumns', pair, {
         columns: unknown,
+        alike: findAlike(pair[0] as Frame, pair[1] as Frame),
       });
       for (const column of unknown) findings.set(keyOf(column), finding);
       needed.add(finding);

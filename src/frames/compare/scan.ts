@@ -1,20 +1,24 @@
-// Compares two Parquet files. Runs in child processes only.
+// Compares the rows of two frames. Runs in child processes only.
 import type { DuckDBConnection } from '@duckdb/node-api';
 import type { Column } from '../../canvas/result.js';
 import type { TaskContext } from '../pool/task.js';
-import { readColumn, scanFile } from '../tables.js';
+import { readColumn } from '../tables.js';
 import { hasLeaf, replaceLeaves } from '../types.js';
+import { selectOrigins, selectRelation } from '../views/select-relation.js';
+import { isView, mayShuffle, type Relation, storedRows } from '../views/view.js';
 
-/** Two files with the same number of rows, and columns that both have with the same types. */
+/** Two frames with the same number of rows, and columns that both have with the same types. */
 export interface Pair {
-  readonly before: string;
-  readonly after: string;
+  readonly before: Relation;
+  readonly after: Relation;
   readonly rowCount: number;
   readonly columns: readonly Column[];
 }
 
 /** `suspects` names the columns that are not already known to be equal row by row. */
 export type SuspectPair = Pair & { readonly suspects: readonly string[] };
+
+const FIRST_ROWS = 100_000;
 
 /** SQL holds 0.0 equal to -0.0, and one month to 30 days. Their texts differ. */
 const LOOSELY_EQUAL = { FLOAT: 'VARCHAR', DOUBLE: 'VARCHAR', INTERVAL: 'VARCHAR', 'TIME WITH TIME ZONE': 'VARCHAR' };
@@ -31,37 +35,79 @@ function isComparable({ type }: Column): boolean {
   return !hasLeaf(type, 'VARIANT');
 }
 
-function selectKeys(path: string, keys: readonly string[]): string {
-  return `(SELECT ${keys.map((key, index) => `${key} AS k${index}`).join(', ')} FROM ${scanFile(path)})`;
+async function selectKeys(relation: Relation, keys: readonly string[], tail = ''): Promise<string> {
+  const items = keys.map((key, index) => `${key} AS k${index}`);
+  return `(SELECT ${items.join(', ')} FROM (${await selectRelation(relation)})${tail})`;
+}
+
+function connect({ before, after }: Pair, context: TaskContext): Promise<DuckDBConnection> {
+  return context.connect('confined', Math.max(storedRows(before), storedRows(after)));
 }
 
 async function hasRow(connection: DuckDBConnection, query: string): Promise<boolean> {
   return (await connection.run(`${query} LIMIT 1`)).rowCount > 0;
 }
 
+/** The rows side by side, and for each column a condition that it differs. */
+async function align({ before, after, columns }: Pair, tail = ''): Promise<{ rows: string; differences: string[] }> {
+  const keys = columns.map(keysOf);
+  let next = 0;
+  const differences = keys.map((own) => own.map(() => `a.k${next} IS DISTINCT FROM b.k${next++}`).join(' OR '));
+  const [a, b] = [await selectKeys(before, keys.flat(), tail), await selectKeys(after, keys.flat(), tail)];
+  return { rows: `${a} a POSITIONAL JOIN ${b} b`, differences };
+}
+
 /** Stops at the first row that differs. */
-async function differInOrder(connection: DuckDBConnection, { before, after, columns }: Pair): Promise<boolean> {
-  if (columns.length === 0) return false;
-  if (!columns.every(isComparable)) return true;
-  const keys = columns.flatMap(keysOf);
-  const differences = keys.map((_, index) => `a.k${index} IS DISTINCT FROM b.k${index}`);
-  const rows = `${selectKeys(before, keys)} a POSITIONAL JOIN ${selectKeys(after, keys)} b`;
+async function differInOrder(connection: DuckDBConnection, pair: Pair): Promise<boolean> {
+  if (pair.columns.length === 0) return false;
+  if (!pair.columns.every(isComparable)) return true;
+  const { rows, differences } = await align(pair);
   return hasRow(connection, `SELECT 1 FROM ${rows} WHERE ${differences.join(' OR ')}`);
+}
+
+/** In one pass, since each would compute a view again. */
+async function findEqualColumns(connection: DuckDBConnection, pair: Pair, tail = ''): Promise<Column[]> {
+  if (pair.columns.length === 0) return [];
+  const { rows, differences } = await align(pair, tail);
+  const found = await connection.runAndReadAll(
+    `SELECT ${differences.map((it) => `bool_or(${it})`).join(', ')} FROM ${rows}`,
+  );
+  return pair.columns.filter((_, index) => !found.value(index, 0));
+}
+
+/** Both are views of one table, and each row of one comes from the same row of it as the other's. */
+async function haveSameOrigins(connection: DuckDBConnection, { before, after }: Pair): Promise<boolean> {
+  if (!isView(before) || !isView(after)) return false;
+  const rows = `(${await selectOrigins(before)}) a POSITIONAL JOIN (${await selectOrigins(after)}) b`;
+  return !(await hasRow(connection, `SELECT 1 FROM ${rows} WHERE a.origin <> b.origin`));
+}
+
+async function findEqualInViews(connection: DuckDBConnection, pair: Pair, alike: readonly string[]): Promise<Column[]> {
+  const isAlike = ({ name }: Column): boolean => alike.includes(name);
+  const proven =
+    pair.columns.some(isAlike) && (await haveSameOrigins(connection, pair)) ? pair.columns.filter(isAlike) : [];
+  let columns = pair.columns.filter((column) => isComparable(column) && !proven.includes(column));
+  // Most differences show early, and a positional join computes all of one side before it gives a row.
+  if (pair.rowCount > 4 * FIRST_ROWS && !mayShuffle(pair.before) && !mayShuffle(pair.after)) {
+    columns = await findEqualColumns(connection, { ...pair, columns }, ` LIMIT ${FIRST_ROWS}`);
+  }
+  return [...proven, ...(await findEqualColumns(connection, { ...pair, columns }))];
 }
 
 /** The names of the columns whose sums of hashes differ. A sum does not depend on order. */
 async function differInSums(connection: DuckDBConnection, { before, after, columns }: Pair): Promise<string[]> {
   // DuckDB would widen each unsigned hash to 128 bits before adding it.
   const sums = columns.map((column) => `sum((hash(${keysOf(column).join(', ')}) >> 1)::BIGINT)`).join(', ');
-  const query = [before, after].map((path) => `SELECT ${sums} FROM ${scanFile(path)}`).join(' UNION ALL ');
+  const sides = [await selectRelation(before), await selectRelation(after)];
+  const query = sides.map((rows) => `SELECT ${sums} FROM (${rows})`).join(' UNION ALL ');
   const [one = [], other = []] = (await connection.runAndReadAll(query)).getRows();
   return columns.filter((_, index) => one[index] !== other[index]).map(({ name }) => name);
 }
 
 /** Counts each distinct row on both sides. EXCEPT ALL takes several times as long. */
-function differInCounts(connection: DuckDBConnection, { before, after, columns }: Pair): Promise<boolean> {
+async function differInCounts(connection: DuckDBConnection, { before, after, columns }: Pair): Promise<boolean> {
   const keys = columns.flatMap(keysOf);
-  const rows = `SELECT *, 1 AS side FROM ${selectKeys(before, keys)} UNION ALL SELECT *, -1 FROM ${selectKeys(after, keys)}`;
+  const rows = `SELECT *, 1 AS side FROM ${await selectKeys(before, keys)} UNION ALL SELECT *, -1 FROM ${await selectKeys(after, keys)}`;
   const groups = keys.map((_, index) => `k${index}`).join(', ');
   return hasRow(connection, `SELECT 1 FROM (${rows}) GROUP BY ${groups} HAVING sum(side) <> 0`);
 }
@@ -84,15 +130,22 @@ export async function areEqual(
   pair: SuspectPair & { readonly ordered: boolean },
   context: TaskContext,
 ): Promise<boolean> {
-  const connection = await context.connect('shared', pair.rowCount);
+  const connection = await connect(pair, context);
   return pair.ordered
     ? !(await differInOrder(connection, onlySuspects(pair)))
     : !(await differAsSets(connection, pair));
 }
 
-/** The names of the columns that differ in some row, taken in order. */
-export async function findChangedColumns(pair: Pair, context: TaskContext): Promise<string[]> {
-  const connection = await context.connect('shared', pair.rowCount);
+/** The names of the columns that differ in some row, taken in order. `alike` is as `findAlike` gives it. */
+export async function findChangedColumns(
+  pair: Pair & { readonly alike: readonly string[] },
+  context: TaskContext,
+): Promise<string[]> {
+  const connection = await connect(pair, context);
+  if (isView(pair.before) || isView(pair.after)) {
+    const equal = await findEqualInViews(connection, pair, pair.alike);
+    return pair.columns.filter((column) => !equal.includes(column)).map(({ name }) => name);
+  }
   const changed: string[] = [];
   for (const column of pair.columns) {
     if (await differInOrder(connection, { ...pair, columns: [column] })) changed.push(column.name);
@@ -102,5 +155,5 @@ export async function findChangedColumns(pair: Pair, context: TaskContext): Prom
 
 /** Null if the rows are the same in some order, and else the columns that are seen to hold other values. */
 export async function findChangedSets(pair: SuspectPair, context: TaskContext): Promise<string[] | null> {
-  return differAsSets(await context.connect('shared', pair.rowCount), pair);
+  return differAsSets(await connect(pair, context), pair);
 }

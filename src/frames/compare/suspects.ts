@@ -13,3 +13,17 @@ export function findSuspects(before: Frame, after: Frame, names: readonly string
   const [old, now] = [columnProofs(before), columnProofs(after)];
   return names.filter((name) => !now.has(name) || old.get(name) !== now.get(name));
 }
+
+/** Proves that the frames hold different rows, in whatever order. */
+export function haveOtherExtremes(one: Frame, other: Frame): boolean {
+  return one.extremes !== undefined && other.extremes !== undefined && one.extremes !== other.extremes;
+}
+
+/** The columns that two views make in the same way of one table. They are equal if the views keep the same rows of it. */
+export function findAlike(before: Frame, after: Frame): string[] {
+  if (!before.view || before.view.tables[0].id !== after.view?.tables[0].id) return [];
+  const old = new Map(before.columns.map(({ name }, index) => [name, before.view?.byRow[index]]));
+  return after.columns.flatMap(({ name }, index) =>
+    old.get(name) && old.get(name) === after.view?.byRow[index] ? name : [],
+  );
+}

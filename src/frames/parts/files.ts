@@ -1,13 +1,19 @@
 // Which files of the store a frame stands on.
 import { type Frame, frameKey, type Part, type StoredFile } from '../frames.js';
 
+/** A view's one part is in no store: it is made when it is needed. */
 export function partsOf({ id, parts, rowCount, bytes }: Frame): readonly Part[] {
   return parts ?? [{ key: frameKey(id), rowCount, bytes }];
 }
 
+/** The frame itself, or those with files that a view stands on. */
+export function storedFrames(frame: Frame): Frame[] {
+  return frame.view ? frame.view.tables.flatMap(storedFrames) : [frame];
+}
+
 /** What reading the frame's rows takes. */
 export function filesOf(frame: Frame): StoredFile[] {
-  return [...partsOf(frame), ...(frame.mask ? [frame.mask] : [])];
+  return storedFrames(frame).flatMap((stored) => [...partsOf(stored), ...(stored.mask ? [stored.mask] : [])]);
 }
 
 /** The keys of all that must stay in the store for as long as the frame does. */

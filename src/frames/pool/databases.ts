@@ -1,4 +1,4 @@
-import { mkdirSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { availableParallelism } from 'node:os';
 import { type DuckDBConnection, DuckDBInstance } from '@duckdb/node-api';
@@ -31,10 +31,12 @@ export class Databases {
   private connections: DuckDBConnection[] = [];
   private privateInstances: DuckDBInstance[] = [];
   private created = 0;
+  private confined = false;
 
   constructor(private readonly limits: Limits) {}
 
   readonly connect: TaskContext['connect'] = async (access = 'private', rows = Infinity) => {
+    this.confined ||= access === 'confined';
     const most = Math.min(availableParallelism(), Math.ceil(this.limits.memoryMb / MB_FOR_A_THREAD));
     const threads = rows <= FEW_ROWS ? 1 : most;
     const connection = await (access === 'private' ? this.connectNew(threads) : this.connectWarm(access, threads));
@@ -52,6 +54,8 @@ export class Databases {
     for (const instance of this.privateInstances) instance.closeSync();
     this.connections = [];
     this.privateInstances = [];
+    if (this.confined) emptyConfinedFolder();
+    this.confined = false;
   }
 
   /** Connects ahead for the next task, while the server is busy with the last one's answer. */
@@ -91,6 +95,12 @@ export class Databases {
     });
     return access === 'confined' ? created.then(confine) : created;
   }
+}
+
+/** The next task may be another canvas's. If this throws, the process ends, and its folder goes with it. */
+function emptyConfinedFolder(): void {
+  if (!existsSync(CONFINED_FOLDER)) return;
+  for (const name of readdirSync(CONFINED_FOLDER)) rmSync(`${CONFINED_FOLDER}/${name}`, { recursive: true });
 }
 
 async function confine(instance: DuckDBInstance): Promise<DuckDBInstance> {

@@ -2,15 +2,16 @@
 import { type DuckDBConnection, VARCHAR } from '@duckdb/node-api';
 import { Refusal } from '../../canvas/errors.js';
 import type { Json } from '../../canvas/json.js';
-import type { Body } from '../frames.js';
 import { encodeChunk } from '../page.js';
 import { selectBody } from '../parts/body.js';
 import type { TaskContext } from '../pool/task.js';
 import type { Bindings } from '../tables.js';
+import { selectRelation } from '../views/select-relation.js';
+import { isView, type Relation, storedRows } from '../views/view.js';
 import { type Plan, positionName, SOURCE } from './plan.js';
 
 export interface Job {
-  readonly source: Body;
+  readonly source: Relation;
   readonly plan: Plan;
 }
 
@@ -39,9 +40,9 @@ export async function withSession<T>(
   context: TaskContext,
   use: (session: Session) => Promise<T>,
 ): Promise<T> {
-  const rowCount = source.parts.reduce((sum, part) => sum + part.rowCount, 0);
-  const connection = await context.connect('shared', rowCount);
-  const rows = selectBody(source, { position: positionName(source.columns) });
+  const connection = await context.connect(isView(source) ? 'confined' : 'shared', storedRows(source));
+  const position = positionName(source.columns);
+  const rows = isView(source) ? await selectRelation(source, { position }) : selectBody(source, { position });
   const bindings = bind(plan.values);
   const over = (query: string): string => `WITH ${SOURCE} AS NOT MATERIALIZED (${rows}) FROM (${query})`;
   async function read(query: string): Promise<Iterable<Json[]>> {
@@ -54,7 +55,7 @@ export async function withSession<T>(
     return await use({ connection, bindings, over, read });
   } catch (error) {
     const cause = CALLERS_FAULT.exec((error as Error).message)?.[1];
-    if (!cause || source.parts.some(({ path }) => cause.includes(path))) throw error;
+    if (!cause || (!isView(source) && source.parts.some(({ path }) => cause.includes(path)))) throw error;
     throw new Refusal('BAD_INPUT', `The query cannot be answered. ${cause.slice(0, 500)}`);
   }
 }

@@ -4,6 +4,8 @@ import type { Pool } from '../pool/pool.js';
 import type { Task, TaskInput, TaskName, TaskOutput } from '../pool/task.js';
 import { FileCache } from '../store/file-cache.js';
 import { withBodies } from '../store/with-files.js';
+import { hasPositions } from '../views/view.js';
+import { withRelations } from '../views/with-relations.js';
 import { Findings } from './findings.js';
 import type { findResultType } from './tasks.js';
 
@@ -63,7 +65,8 @@ export class Workshop {
     input: Omit<TaskInput<T>, 'source'>,
     signal: AbortSignal,
   ): Promise<TaskOutput<T>> {
-    return withBodies(this.options.store, [frame], signal, ([source]) =>
+    const open = hasPositions(frame) ? withRelations : withBodies;
+    return open(this.options.store, [frame], signal, ([source]) =>
       this.run<T>('scans', task, { ...input, source } as TaskInput<T>, signal),
     );
   }

@@ -58,15 +58,24 @@ export function withFiles<T>(
   return withOpened(wanted, opening, signal, use);
 }
 
-/** Calls `use` with each frame's files as they are stored, for a task to read by `selectBody`. Throws MissingFile. */
+/**
+ * Calls `use` with each frame's files as they are stored, for a task to read by `selectBody`. A file is made for a view,
+ * which `withRelations` spares. Throws MissingFile.
+ */
 export function withBodies<const Given extends readonly Frame[], T>(
-  store: Store,
+  store: FrameStore,
   frames: Given,
   signal: AbortSignal | undefined,
   use: (bodies: { [At in keyof Given]: Body }) => Promise<T>,
 ): Promise<T> {
-  const files = frames.flatMap(filesOf);
-  return withStored(store, files, signal, (paths) => {
+  const stored = frames.filter(({ view }) => !view).flatMap(filesOf);
+  const views = frames.filter(({ view }) => view);
+  const files = [...stored, ...views.flatMap(partsOf)];
+  const opening = [
+    ...stored.map(({ key }) => store.open(key, signal)),
+    ...views.map((view) => store.openWhole(view, signal)),
+  ];
+  return withOpened(files, opening, signal, (paths) => {
     const pathOf = new Map(files.map(({ key }, index) => [key, paths[index] as string]));
     const bodies = frames.map(
       (frame): Body => ({

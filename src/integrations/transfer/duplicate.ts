@@ -27,6 +27,7 @@ const COPY_MEMO = `
   SELECT $2, m.node_id, key, definition, shape, entry, m.holds, bytes
   FROM memo m JOIN result r ON r.canvas_id = $2 AND r.node_id = m.node_id AND m.holds = ANY(r.holds)
   WHERE m.canvas_id = $1`;
+const COPY_RECHECK = 'UPDATE canvas SET recheck = true WHERE id = $2 AND (SELECT recheck FROM canvas WHERE id = $1)';
 const COPY_GRANTS = `
   INSERT INTO data_source_grant (canvas_id, data_source_id)
   SELECT $2, data_source_id FROM data_source_grant WHERE canvas_id = $1`;
@@ -63,7 +64,14 @@ export async function duplicateCanvas(
     const copy = openNewCanvas(original, caller.userId, settings, await readAllNodes(original, canvasId));
     await copyCells(original, copy);
     copyTables(copy, canvasId, copy.canvas.id);
-    for (const statement of [COPY_FILES, COPY_OUTPUTS, COPY_LOGS, COPY_MEMO, ...(caller.admin ? [COPY_GRANTS] : [])]) {
+    for (const statement of [
+      COPY_FILES,
+      COPY_OUTPUTS,
+      COPY_LOGS,
+      COPY_MEMO,
+      COPY_RECHECK,
+      ...(caller.admin ? [COPY_GRANTS] : []),
+    ]) {
       copy.write(statement, [canvasId, copy.canvas.id]);
     }
     // As after a change of mode, the engine takes up whichever dirty cells the mode keeps fresh.

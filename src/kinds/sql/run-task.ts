@@ -5,7 +5,7 @@
 // in the database is temporary, and ends with its connection. DuckDB cannot make a folder read-only: the parents are
 // safe because the statement is one query and calls no table function that writes.
 import { createHash, randomUUID } from 'node:crypto';
-import { readdirSync, renameSync, rmSync } from 'node:fs';
+import { renameSync } from 'node:fs';
 import type { DuckDBConnection } from '@duckdb/node-api';
 import { LRUCache } from 'lru-cache';
 import type { Column } from '../../canvas/result.js';
@@ -15,32 +15,38 @@ import { quoteName } from '../../frames/quote.js';
 import { sealTable } from '../../frames/seal.js';
 import { isShortage } from '../../frames/shortage.js';
 import { describeQuery, nested, writeTable } from '../../frames/tables.js';
+import { nameFields } from '../../frames/types.js';
+import { type OpenTable, storedRows } from '../../frames/views/view.js';
 import type { Statement } from '../../sql/analyse.js';
+import type { Input } from '../../sql/constants.js';
 import { relocate } from '../../sql/messages.js';
-import type { Projection } from '../../sql/projection.js';
-import type { Formulas } from '../kind.js';
 import { noteCollations } from './collations.js';
-import { getLineage } from './formulas.js';
-import { bindInputs, type Input, withVariables } from './inputs.js';
-import { declareParents, type ParentFile } from './parents.js';
-import { type Earlier, goesRowByRow, writeReusing } from './reuse.js';
+import { bindInputs, withVariables } from './inputs.js';
+import { declareParents } from './parents.js';
+import { type Attempt, tryView } from './try-view.js';
+import { getHeaderObstacle } from './views.js';
 
 export interface Query extends Pick<Statement, 'text' | 'pivots' | 'groups' | 'sorts' | 'collates'> {
   readonly volatile: boolean;
-  /** Set when columns may be reused. */
-  readonly projection: Projection | null;
-  readonly earlier: Earlier | null;
-  readonly tables: readonly ParentFile[];
+  /** The order of its parents' rows can show in the result. */
+  readonly ordered: boolean;
+  /** Set when the result may be a view. */
+  readonly attempt: Attempt | null;
+  readonly tables: readonly OpenTable[];
   readonly inputs: readonly Input[];
   /** Where the result goes. */
   readonly path: string;
 }
 
-interface Written {
+export interface Written {
   readonly table: Table;
-  readonly formulas?: Formulas | undefined;
   readonly notices?: readonly string[];
+  /** Why the attempt at a view was given up. */
+  readonly obstacle?: string | undefined;
 }
+
+/** The result is a view, and nothing was written. */
+export type Counted = Pick<Table, 'columns' | 'rowCount'>;
 
 const FEW_ROWS = 4096;
 const RESULT = `${CONFINED_FOLDER}/result.parquet`;
@@ -54,37 +60,36 @@ const headers = new LRUCache<string, readonly Column[]>({
   sizeCalculation: (columns) => JSON.stringify(columns).length + 100,
 });
 
-export async function runQuery(query: Query, context: TaskContext): Promise<Written> {
-  // A query with no parent makes its own rows, and may make any number.
-  const rows = query.tables.length > 0 ? query.tables.reduce((sum, { rowCount }) => sum + rowCount, 0) : undefined;
-  const connection = await context.connect('confined', rows);
-  try {
-    const prelude = await declareParents(query.tables);
-    const write = query.pivots ? writePivot : writeQuery;
-    const { table, ...rest } = await write(connection, query, prelude).catch((error: Error) => {
-      // A failed system call is the server's trouble, not the query's, and its message shows the server's paths.
-      if (error instanceof RunFailure || isShortage(error) || 'syscall' in error) throw error;
-      const message = error.message
-        .replace(/^Failed to [\w ]+: (?=[\w ]+ Error: )/, '')
-        .replace(/\s+Please try installing and loading the [\s\S]*/, ' A SQL node cannot load extensions.');
-      throw new RunFailure('EXECUTION', relocate(message, query.text), /^(IO|FATAL) Error/.test(message));
-    });
-    renameSync(RESULT, query.path);
-    const moved = { ...table, path: query.path };
-    return { table: { ...moved, seal: await sealTable(moved) }, ...rest };
-  } finally {
-    for (const name of readdirSync(CONFINED_FOLDER)) rmSync(`${CONFINED_FOLDER}/${name}`, { recursive: true });
-  }
+/** A query with no parent makes its own rows, and may make any number. */
+function rowsRead({ tables }: Query): number {
+  return tables.length > 0 ? tables.reduce((sum, { relation }) => sum + storedRows(relation), 0) : Infinity;
 }
 
-async function writeQuery(connection: DuckDBConnection, query: Query, prelude: string): Promise<Written> {
-  const { text, volatile, projection, earlier, tables, inputs } = query;
+export async function runQuery(query: Query, context: TaskContext): Promise<Written | Counted> {
+  const connection = await context.connect('confined', rowsRead(query));
+  const prelude = await declareParents(query.tables, query.ordered);
+  const result = await (query.pivots ? writePivot : compute)(connection, query, prelude).catch((error: Error) => {
+    // A failed system call is the server's trouble, not the query's, and its message shows the server's paths.
+    if (error instanceof RunFailure || isShortage(error) || 'syscall' in error) throw error;
+    const message = error.message
+      .replace(/^Failed to [\w ]+: (?=[\w ]+ Error: )/, '')
+      .replace(/\s+Please try installing and loading the [\s\S]*/, ' A SQL node cannot load extensions.');
+    throw new RunFailure('EXECUTION', relocate(message, query.text), /^(IO|FATAL) Error/.test(message));
+  });
+  if (!('table' in result)) return result;
+  renameSync(RESULT, query.path);
+  const moved = { ...result.table, path: query.path };
+  return { ...result, table: { ...moved, seal: await sealTable(moved) } };
+}
+
+async function compute(connection: DuckDBConnection, query: Query, prelude: string): Promise<Written | Counted> {
+  const { text, volatile, attempt, tables, inputs } = query;
   const bindings = bindInputs(inputs);
-  const basis = JSON.stringify([text, tables.map(({ name, columns }) => [name, columns]), inputs]);
+  const basis = JSON.stringify([text, tables.map(({ name, relation }) => [name, relation.columns]), inputs]);
   const key = createHash('sha256').update(basis).digest('base64');
   const known = headers.get(key);
   const writing = { bindings, dear: query.groups, sort: query.sorts };
-  if (known && !query.collates && tables.every(({ rowCount }) => rowCount <= FEW_ROWS)) {
+  if (known && !attempt && !query.collates && rowsRead(query) <= FEW_ROWS) {
     // A second call would add much to so small a run. One that fails is made again below, for the error's place.
     const table = await writeTable(connection, text, RESULT, { ...writing, described: known, prelude }).catch(
       (error) => {
@@ -94,19 +99,22 @@ async function writeQuery(connection: DuckDBConnection, query: Query, prelude: s
     if (table) return { table };
   }
   if (prelude) await connection.run(prelude);
-  const columns = known ?? (await describeQuery(connection, text, bindings));
-  if (!volatile) headers.set(key, columns);
-  const writeAll = (): Promise<Table> => writeTable(connection, text, RESULT, { ...writing, described: columns });
+  const described = known ?? (await describeQuery(connection, text, bindings));
+  if (!volatile) headers.set(key, described);
 
-  const [parent] = tables;
-  const lineage = projection && !query.collates && parent && getLineage(projection, { parent, inputs, columns });
-  if (!lineage || !(await goesRowByRow(connection, text, bindings))) {
-    const table = await writeAll();
-    return { table, notices: query.collates ? await noteCollations(connection, text, columns, bindings) : [] };
+  let obstacle = (attempt && getHeaderObstacle(described)) ?? undefined;
+  if (attempt && !obstacle) {
+    const columns = described.map(({ name, type }) => ({ name, type: nameFields(type) }));
+    const rowCount = await tryView(connection, attempt, tables, columns);
+    if (rowCount === null) obstacle = 'it cannot be inlined';
+    else if (rowCount > attempt.largeRows) return { columns, rowCount };
   }
-  const plan = { text, bindings, columns, lineage, parentPath: parent.body.parts[0]?.path as string, earlier };
-  const table = (await writeReusing(connection, plan, RESULT)) ?? (await writeAll());
-  return { table, formulas: lineage.map(({ formula }) => formula) };
+  const table = await writeTable(connection, text, RESULT, { ...writing, described });
+  return {
+    table,
+    obstacle,
+    notices: query.collates ? await noteCollations(connection, text, described, bindings) : [],
+  };
 }
 
 /** The columns are known only once the query has run, so its result is held in a table first. */
