@@ -64,7 +64,7 @@ builder.subscriptionField('watchResults', (t) =>
     description:
       "A dashboard: every node's result first, then those that changed. What the reader holds always comes from one " +
       'state of the data. In LAZY mode this keeps the nodes fresh.',
-    extensions: { sameForAll: true },
+    extensions: { sameForAll: true, cumulative: true },
     args: {
       canvasId: t.arg.id({ required: true, description: 'The canvas.' }),
       nodeIds: t.arg.idList({ required: true, description: `The nodes, up to ${MOST_NODES}.` }),

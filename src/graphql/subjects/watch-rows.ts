@@ -81,7 +81,7 @@ builder.subscriptionField('watchRows', (t) =>
     description:
       "One window of a node's rows, under private inputs: all of it first, then only what changed. In LAZY mode " +
       'this keeps the node fresh. Ends with NOT_FOUND when the node is deleted.',
-    extensions: { sameForAll: true },
+    extensions: { sameForAll: true, cumulative: true },
     args: {
       canvasId: t.arg.id({ required: true, description: 'The canvas.' }),
       nodeId: t.arg.id({ required: true, description: 'The node.' }),

@@ -333,6 +333,31 @@ describe('waves', () => {
     expect(await field(c, 'runCount')).toMatchObject({ orders: 2, total: 0 });
   });
 
+  test('in MANUAL mode a refresh is delivered, though more rows have come since', async () => {
+    const { c, write } = await orders('MANUAL');
+    const watcher = watchResults(c, ['count']);
+    await watcher.next();
+    await write(1);
+    const gate = holdNextQuery(server);
+    const refreshed = c.evaluate('count');
+    await gate.reached;
+    await write(2);
+    gate.release();
+    await refreshed;
+    await watcher.next();
+    expect(watcher.tiles.count[0].v).toBeGreaterThan(0);
+  });
+
+  test('no message follows one that was lost to a limit', async () => {
+    const c = await setting.canvas();
+    await c.sql('t', `select ${Array.from({ length: 400 }, (_, at) => `${at} as c${at}`)} from range(10000)`);
+    const pages = ['a', 'b', 'c', 'd'].map((alias) => `${alias}: rows(limit: 10000)`).join(' ');
+    const query = `subscription { watchResults(canvasId: "${c.id}", nodeIds: ["t"]) { dataframe { ${pages} } } }`;
+    const answers = [];
+    for await (const answer of c.user.socket.iterate({ query })) answers.push(answer);
+    expect(answers).toMatchObject([{ data: null, errors: [{ extensions: { code: 'LIMIT_EXCEEDED' } }] }]);
+  });
+
   test('a deleted tile is an error until it is restored', async () => {
     const c = await twoInputs();
     const watcher = watchResults(c, ['sum', 'lone']);
