@@ -8,6 +8,7 @@ import { runMillpond } from '../support/process.js';
 import { startTestServer } from '../support/server.js';
 import { catchUp, input, openReplicache, RawClient } from '../sync/clients.js';
 import { http } from '../sync/transports.js';
+import { read, write } from '../tables/table.js';
 
 const EVERYTHING = `${DOCUMENT} status runCount output dataframe { id rows }`;
 const env = { DATABASE_URL: '', MILLPOND_DATA_DIR: createTestFolder() };
@@ -24,11 +25,16 @@ const saved = await sample.nodes(EVERYTHING);
 const busy = await TestCanvas.create(ann);
 await busy.sql('double', 'select 2 * $n as n');
 await busy.input('n', 0);
+await busy.add('log', 'TABLE', { code: 'slot INT PRIMARY KEY, n INT' });
+await write(busy, 'log', [{ slot: -1, n: 0 }]);
 let outcome;
 const backingUp = runMillpond(['backup', backup], env).then((result) => {
   outcome = result;
 });
-for (let value = 1; !outcome; value++) await busy.edit('n', { value });
+for (let value = 1; !outcome; value++) {
+  await busy.edit('n', { value });
+  await write(busy, 'log', [{ slot: value % 3, n: value }]);
+}
 await backingUp;
 
 test('a backup is private to its owner, and goes only into a new folder', async () => {
@@ -98,6 +104,11 @@ test('a restore brings back one moment whole, and clients that were ahead conver
   const again = server.withToken(ann.token, 'ann');
   const restored = sample.as(again);
   expect(await restored.nodes(EVERYTHING)).toEqual(saved);
+  const { value: edited } = await busy.as(again).node('n');
+  const logged = (await read(busy.as(again), 'log')).map(({ n }) => n);
+  const last = logged.at(-1);
+  expect([edited - 1, edited]).toContain(last);
+  expect(logged).toEqual([0, ...[last - 2, last - 1, last].filter((n) => n > 0)]);
   expect(await restored.ran(() => restored.refresh(['sales']))).toEqual(['sales']);
   expect(await restored.rows('sales')).toHaveLength(3);
 
