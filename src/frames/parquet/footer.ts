@@ -48,6 +48,8 @@ export interface StoredColumn {
 
 export interface Footer {
   readonly path: string;
+  /** Where it lies in the file. */
+  readonly start: number;
   readonly metadata: Struct;
   /** The number of rows in each row group. */
   readonly groups: readonly number[];
@@ -150,5 +152,11 @@ function layOut(path: string, metadata: Struct, dataEnd: number): Footer {
     columns.set(name, { elements, chunks: chunks.map((group) => group.slice(firstLeaf, leaves)) });
   }
   need(chunks.every((group) => group.length === leaves));
-  return { path, metadata, groups: rowGroups.map((group) => need(getNumber(group, GROUP.rows))), columns };
+  return {
+    path,
+    start: dataEnd,
+    metadata,
+    groups: rowGroups.map((group) => need(getNumber(group, GROUP.rows))),
+    columns,
+  };
 }

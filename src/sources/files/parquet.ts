@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import type { DuckDBConnection } from '@duckdb/node-api';
 import { RunFailure, type Table } from '../../frames/frames.js';
 import { linkOrCopy } from '../../frames/link.js';
+import { copyStripped } from '../../frames/parquet/strip.js';
 import type { TaskContext } from '../../frames/pool/task.js';
 import { quoteName, quotePath } from '../../frames/quote.js';
 import { describeFile, scanFile, writeTable } from '../../frames/tables.js';
@@ -14,12 +15,16 @@ import { checkEncodings, readLeaves } from './parquet-schema.js';
 /** Up to this size, reading every page to look for damage takes too little time to notice. */
 const VERIFIED_BYTES = 8 * 2 ** 20;
 
+/** Every reader takes these alike from any writer. */
+const PLAIN_TYPES = /^(BOOLEAN|(TINY|SMALL|BIG)INT|INTEGER|DOUBLE|VARCHAR|DATE|TIMESTAMP(_NS| WITH TIME ZONE)?)$/;
+
 /** Failures of the machine, which say nothing about the file. */
 const NOT_THE_FILE = /^(Out of Memory|INTERNAL|FATAL|INTERRUPT) Error|^IO Error: Could not write/;
 
 /**
  * Queries skip rows by a file's statistics and bloom filters, and writers disagree on what those mean. So only a file
- * from this very DuckDB becomes a frame as it is, and any other is written again from its values.
+ * from this very DuckDB becomes a frame as it is, and any other is written again: from its values, or if it is large
+ * and plain, only its footer.
  */
 export async function readParquet(upload: string, output: string, job: Job, context: TaskContext): Promise<Table> {
   const path = join(job.scratch, 'upload.parquet');
@@ -50,6 +55,12 @@ async function isNative(connection: DuckDBConnection, path: string): Promise<boo
 async function rewrite(connection: DuckDBConnection, table: Table, output: string, job: Job): Promise<Table> {
   await checkEncodings(connection, table.path);
   const columns = await readLeaves(connection, table.path, job);
+  const isPlain =
+    table.columns.every(({ type }) => PLAIN_TYPES.test(type)) &&
+    !columns.flat().some((leaf) => leaf.losesNanoseconds || needsMending(leaf));
+  if (isPlain && (await stat(table.path)).size > VERIFIED_BYTES && (await copyStripped(table.path, output))) {
+    return { ...table, path: output };
+  }
   // DuckDB makes doubles of these, and wrong ones unless their bytes are a multiple of eight.
   const wide = new Set(columns.flat().flatMap((leaf) => (leaf.wideScale === undefined ? [] : leaf.place)));
   const path = wide.size > 0 ? join(job.scratch, 'bare.parquet') : table.path;

@@ -31,6 +31,7 @@ const FILES = {
   splitNested: '[[1]], pa.list_(pa.int64()), use_dictionary=False, use_byte_stream_split=True',
   lz4: "[1], pa.int32(), compression='lz4'",
   nan: "[1, 2, float('nan')], pa.float64()",
+  large: "[float('nan'), *(n / 7 for n in range(1_100_000))], pa.float64(), compression='none', use_dictionary=False",
   bounds: "[1000, 2000, 3000], pa.int32(), compression='none'",
 };
 
@@ -57,6 +58,17 @@ ${Object.entries(FILES)
     return { type: table.columns[0].type, values: result.getRowsJson().flat(), notices };
   }
   const TEXTS = 'SELECT v::VARCHAR FROM $file';
+
+  test('a large file keeps its pages, and loses the statistics that leave NaN out', async () => {
+    const { table } = await importBytes(files.large, {});
+    expect(
+      readFileSync(table.path)
+        .subarray(0, 2 ** 23)
+        .equals(files.large.subarray(0, 2 ** 23)),
+    ).toBe(true);
+    expect((await query(files.large, 'SELECT count(*)::INT FROM $file WHERE v > 1e9')).values).toEqual([1]);
+    expect((await query(files.large, 'SELECT count(*)::INT FROM $file WHERE v < 1e9')).values).toEqual([1_100_000]);
+  });
 
   test.each([
     ['wide', 'DECIMAL(38,2)', ['1.10', '-2.50', null]],
