@@ -5,6 +5,7 @@ import { Millpond } from '../harness/millpond.js';
 import { startPython } from '../harness/python.js';
 import type { Rig } from '../harness/rig.js';
 import { ALL_FLIGHTS, Tables } from '../harness/tables.js';
+import { readFirstPages } from '../load/first-pages.js';
 import { update } from '../load/sync-client.js';
 import type { Query } from '../peers/bare-duckdb.js';
 import { runFlights } from './cold-run.js';
@@ -64,7 +65,14 @@ export async function editSession(rig: Rig): Promise<Measure[]> {
       async edit(edit) {
         const { name, code, editClass } = edit;
         const before = NODE_NAMES.map((id) => canvas.runCount(id));
-        const ms = await timed(() => canvas.settle([update(name, { code })]));
+        const shown = NODE_NAMES.map((id) => canvas.dataframeId(id));
+        const ms = await timed(async () => {
+          await canvas.settle([update(name, { code })]);
+          await readFirstPages(
+            canvas,
+            NODE_NAMES.filter((id, index) => canvas.dataframeId(id) !== shown[index]),
+          );
+        });
         const ran = NODE_NAMES.filter((id, index) => canvas.runCount(id) !== before[index]);
         assert.equal(ran.length === 0, editClass === 'undo', `An edit to ${name} (${editClass}) ran [${ran}].`);
         needed.set(edit, ran);
@@ -136,7 +144,7 @@ export async function editSession(rig: Rig): Promise<Measure[]> {
     };
   }
   return [
-    { ...measure('all', EDIT_CLASSES), target: atMost(1 / 4) },
+    { ...measure('all', EDIT_CLASSES), target: atMost(0.2) },
     ...EDIT_CLASSES.map((editClass) => measure(editClass, [editClass])),
     measure('all', EDIT_CLASSES, 'bare DuckDB, told what to run', bare),
   ];

@@ -19,7 +19,12 @@ const quote = (path: string): string => `'${path.replaceAll("'", "''")}'`;
 const shared = await (await DuckDBInstance.create()).connect();
 
 /** Starts each query once its parents are written and a place is free. Parents come first in `queries`. */
-async function runGraph(instance: DuckDBInstance, queries: readonly Query[], folder: string): Promise<void> {
+async function runGraph(
+  instance: DuckDBInstance,
+  queries: readonly Query[],
+  folder: string,
+  views: readonly string[] = [],
+): Promise<void> {
   const waiting: (() => void)[] = [];
   let free = CONCURRENCY;
 
@@ -28,7 +33,8 @@ async function runGraph(instance: DuckDBInstance, queries: readonly Query[], fol
     else await new Promise<void>((resolve) => waiting.push(resolve));
     const connection = await instance.connect();
     const file = quote(join(folder, `${name}.parquet`));
-    await connection.run(`COPY (${code}) TO ${file}; CREATE OR REPLACE VIEW ${name} AS FROM ${file}`);
+    if (views.includes(name)) await connection.run(`CREATE VIEW ${name} AS ${code}`);
+    else await connection.run(`COPY (${code}) TO ${file}; CREATE OR REPLACE VIEW ${name} AS FROM ${file}`);
     connection.closeSync();
     const next = waiting.shift();
     if (next) next();
@@ -59,12 +65,17 @@ const duckdb = {
     return timed(() => runGraph(instance, queries, folder));
   },
 
-  /** Writes each query's result to NAME.parquet in `folder`, on a new instance. Gives the time taken. */
-  async runGraph(flights: string, queries: readonly Query[], folder: string): Promise<number> {
+  /** Writes each query's result to NAME.parquet in `folder`, on a new instance, but for `views`. Gives the time taken. */
+  async runGraph(
+    flights: string,
+    queries: readonly Query[],
+    folder: string,
+    views: readonly string[] = [],
+  ): Promise<number> {
     const instance = await DuckDBInstance.create();
     const connection = await instance.connect();
     await connection.run(`CREATE VIEW flights AS FROM ${quote(flights)}`);
-    const ms = await timed(() => runGraph(instance, queries, folder));
+    const ms = await timed(() => runGraph(instance, queries, folder, views));
     connection.closeSync();
     instance.closeSync();
     return ms;
