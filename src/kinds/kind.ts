@@ -63,6 +63,8 @@ export interface KindServices {
     readonly shortcuts: boolean;
     /** A table of more rows than this is worth a shortcut. */
     readonly largeRows: number;
+    /** The most that one process's partial aggregates may take. */
+    readonly piecesMb: number;
     readonly python: string | undefined;
     readonly pythonUnsandboxed: boolean;
   };

@@ -22,6 +22,7 @@ export interface Settings extends AuthSettings {
   readonly runTimeoutMs: number;
   readonly shortcuts: boolean;
   readonly largeRows: number;
+  readonly piecesMb: number;
   /** For each canvas. */
   readonly memoBudgetMb: number;
   readonly leaseMs: number;
@@ -158,6 +159,7 @@ export function readSettings(env: Environment, dataDirFlag?: string): Settings {
     runTimeoutMs: variables.milliseconds('MILLPOND_RUN_TIMEOUT_SECONDS', 300, 0.01),
     shortcuts: variables.flag('MILLPOND_SHORTCUTS', true),
     largeRows: variables.count('MILLPOND_LARGE_ROWS', 125_000, 0),
+    piecesMb: variables.count('MILLPOND_PIECES_MB', 256, 1),
     memoBudgetMb: variables.number('MILLPOND_MEMO_MB', 1024, 0),
     leaseMs: variables.milliseconds('MILLPOND_LEASE_SECONDS', 10, 0.1),
     maxUploadBytes: Math.floor(variables.number('MILLPOND_MAX_UPLOAD_MB', 2048, 0.001) * MB),

@@ -11,10 +11,20 @@ const FIRST_SEED = Number(DIFFERENTIAL_SEED ?? 1);
 const AT_ONCE = CASES > 1 ? 3 : 1;
 const MOST_FAULTS = 30;
 
+/** A shortcut that always declined would agree with the judge too, so each must show in some step's reason. */
+const WAYS = {
+  views: /kept as a view/,
+  'views inlined': /; inlined `/,
+  'counts from pieces': /a count merged from/,
+  'new pieces': /; merged from [\d,]+ new/,
+  'kept pieces': /; merged from [\d,]+ kept/,
+  'pieces declined': /not merged from pieces/,
+};
+
 describe.runIf(needs('python3', 'bwrap'))('random canvases', () => {
   let server;
   beforeAll(async () => {
-    server = await startTestServer({ env: await pythonEnv() });
+    server = await startTestServer({ env: { ...(await pythonEnv()), MILLPOND_LARGE_ROWS: '3' } });
   }, 600_000);
   afterAll(() => server?.close());
 
@@ -30,12 +40,16 @@ describe.runIf(needs('python3', 'bwrap'))('random canvases', () => {
     }
     await Promise.all(Array.from({ length: AT_ONCE }, work));
 
+    const taken = Object.entries(WAYS).map(([way, sign]) => [way, tally.reasons.filter((it) => sign.test(it)).length]);
     process.stderr.write(
       `Compared ${tally.cases} cases on seeds ${FIRST_SEED} to ${seed - 1}: ${tally.recomputed} after a change above ` +
-        `them, and ${tally.failing} that fail in DuckDB too. ${faults.length} canvases differed.\n`,
+        `them, and ${tally.failing} that fail in DuckDB too. ${faults.length} canvases differed.\n` +
+        `Ways taken: ${taken.map(([way, count]) => `${way} ${count}`).join(', ')}.\n`,
     );
     if (faults.length > 0) throw new Error(faults.join('\n\n'));
+    if (CASES === 1) return;
     // A node that fails on both sides proves little.
-    if (CASES > 1) expect(tally.failing).toBeLessThan(tally.cases / 5);
+    expect(tally.failing).toBeLessThan(tally.cases / 5);
+    expect(taken.filter(([, count]) => count === 0)).toEqual([]);
   });
 });

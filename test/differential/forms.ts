@@ -5,7 +5,7 @@
 // - `columns`, as expressions.ts describes them.
 // - `size`: it has no more rows than this. `single`: it has exactly one.
 // - `ordered`: the canvas asks for the order of its rows, so that is compared too. `sorts`: by its own ORDER BY.
-// - `foreign`: DuckDB does not write its file.
+// - `foreign`: DuckDB does not write its file. `filtered`: its rows have come through a filter node.
 import { aggregate, condition, expression, fixedCondition, isExact } from './expressions.js';
 import { BIGINT, DOUBLE, INTEGER, SHOWN, TYPES } from './values.js';
 
@@ -40,7 +40,8 @@ export function source(draft) {
 function filter(draft) {
   const parent = draft.parent();
   if (!parent) return;
-  return { ...parent, single: false, code: `select * from ${parent.name} where ${condition(draft, parent.columns)}` };
+  const code = `select * from ${parent.name} where ${condition(draft, parent.columns, 0.7)}`;
+  return { ...parent, single: false, filtered: true, code };
 }
 
 function project(draft) {
@@ -55,7 +56,7 @@ function project(draft) {
 function aggregated(draft, parent, keys) {
   const { shape, detail } = draft;
   const measures = times(1 + shape.below(3), () => draft.column(aggregate(draft, parent.columns)));
-  const where = shape.chance(0.6) ? ` where ${condition(draft, parent.columns)}` : '';
+  const where = shape.chance(0.6) ? ` where ${condition(draft, parent.columns, 0.7)}` : '';
   let code = `select ${items([...keys, ...measures])} from ${parent.name}${where}`;
   const columns = unsigned(plain([...keys, ...measures]));
   if (keys.length === 0) return { code, columns, size: 1, single: true, ordered: true };
@@ -68,8 +69,14 @@ function aggregated(draft, parent, keys) {
   return { code, columns, size: parent.size, ordered };
 }
 
+/** Half the time it is below a filter, as on a dashboard. */
+function toAggregate(draft, suits = (_table) => true) {
+  const below = draft.shape.chance(0.5) && draft.parent((table) => table.filtered && suits(table));
+  return below || draft.parent(suits);
+}
+
 function total(draft) {
-  const parent = draft.parent();
+  const parent = toAggregate(draft);
   return parent && aggregated(draft, parent, []);
 }
 
@@ -83,7 +90,7 @@ function probe(draft) {
 }
 
 function group(draft) {
-  const parent = draft.parent(hasExact);
+  const parent = toAggregate(draft, hasExact);
   if (!parent) return;
   const keys = draft.shape.some(parent.columns.filter(isExact), 1, 2);
   if (draft.shape.chance(0.25)) keys[0] = draft.column(expression(draft, parent.columns));
@@ -130,6 +137,7 @@ function join(draft) {
     code: `select l.*, ${items(taken)} from ${left.name} l ${how} ${right.name} r on ${on}`,
     columns: unsigned(plain([...left.columns, ...taken])),
     size: (left.size + 1) * (right.size + 1),
+    filtered: left.filtered,
   };
 }
 

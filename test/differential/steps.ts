@@ -45,11 +45,19 @@ async function drag({ plan, random, check }) {
   }
 }
 
+async function view({ plan, random, peek }) {
+  const names = random.some(plan.usedInputs, 1, 4);
+  if (names.length === 0) return;
+  const pick = (name) => [name, random.pick(plan.inputs.get(name).choices)];
+  for (let move = 0; move < 2; move++) await peek(Object.fromEntries(names.map(pick)));
+}
+
 export const STEPS = [
   { take: vary, weight: 3 },
   { take: refill, weight: 3 },
   { take: rewrite },
   { take: add, weight: 2 },
   { take: reorder, weight: 2 },
-  { take: drag, weight: 3 },
+  { take: drag, weight: 4 },
+  { take: view, weight: 2 },
 ];

@@ -10,7 +10,9 @@ import { STEPS } from './steps.js';
 const FIRST_NODES = 14;
 const STEPS_TAKEN = 10;
 
-export const RESULT = `output error { message } dataframe { rowCount columns { name type } rows(limit: ${MOST_ROWS}) }`;
+const RESULT = `output error { message } dataframe { rowCount columns { name type } rows(limit: ${MOST_ROWS}) }`;
+const WATCH = `subscription ($c: ID!, $ids: [ID!]!, $inputs: JSON) {
+  watchResults(canvasId: $c, nodeIds: $ids, inputs: $inputs) { nodeId ${RESULT} } }`;
 
 /** What all trials of a run have seen. */
 export class Tally {
@@ -66,7 +68,20 @@ export class Trial {
     const nodes = await this.canvas
       .nodes(`name ${RESULT}`)
       .catch((error) => this.fail(`cannot be read: ${error.message}`));
-    const results = new Map(nodes.map((node) => [node.name, node]));
+    this.#compare(new Map(nodes.map((node) => [node.name, node])), verdicts);
+  };
+
+  /** Compares every node as a viewer sees it who has set these inputs privately. */
+  readonly peek = async (inputs) => {
+    this.#history.push(`privately ${JSON.stringify(inputs)}`);
+    const names = new Map(this.plan.nodes.map(({ name }) => [this.#sent.get(name).id, name]));
+    const messages = this.canvas.user.subscribe(WATCH, { c: this.canvas.id, ids: [...names.keys()], inputs });
+    const [verdicts, { value }] = await Promise.all([this.judge.verdicts(this.plan, inputs), messages.next()]);
+    await messages.return();
+    this.#compare(new Map(value.watchResults.map((result) => [names.get(result.nodeId), result])), verdicts);
+  };
+
+  #compare(results, verdicts) {
     for (const node of this.plan.nodes) {
       const [result, verdict] = [results.get(node.name), verdicts.get(node.name)];
       const fault = node.shows
@@ -78,7 +93,7 @@ export class Trial {
       if (verdict.error) this.tally.failing++;
     }
     this.#verdicts = verdicts;
-  };
+  }
 
   fail(fault: string, name?: string): never {
     throw new Error(

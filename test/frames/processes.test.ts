@@ -170,7 +170,7 @@ describe.runIf(needs('bwrap'))(
       const body = `
       const { statfsSync } = await import('node:fs');
       const { sqlKind } = await import('./dist/kinds/sql/index.js');
-      const kind = sqlKind({ frames, settings: {} });
+      const kind = sqlKind({ frames, settings: { piecesMb: 1 } });
       const run = async (code) => kind.run({ node: { code }, scratch: frames.reserve().path });
       let leastFree = Infinity;
       setInterval(() => (leastFree = Math.min(leastFree, statfsSync(${JSON.stringify(folder)}).bavail)), 2).unref();

@@ -17,7 +17,7 @@ export async function openWorkbench(options = {}) {
     log: pino({ level: 'silent' }),
     ...options,
   });
-  const kind = sqlKind({ frames, settings: { shortcuts: true, largeRows: 125_000, ...options } });
+  const kind = sqlKind({ frames, settings: { shortcuts: true, largeRows: 125_000, piecesMb: 1, ...options } });
   const analyse = (code) => kind.analyse({ code });
 
   /** Runs a SQL node and saves its result. A parent is a frame, or else an input's value. */

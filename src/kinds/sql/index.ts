@@ -2,10 +2,12 @@ import { nameKey } from '../../canvas/node.js';
 import { RunFailure } from '../../frames/frames.js';
 import type { Kind, KindServices } from '../kind.js';
 import { Parser } from './parser.js';
-import { runPlainly } from './plain-run.js';
+import { PartialAggregates } from './pieces/partial-aggregates.js';
+import { runFromPieces } from './pieces/run-from-pieces.js';
 
 export function sqlKind(services: Pick<KindServices, 'frames' | 'settings'>): Kind {
   const parser = new Parser(services.frames);
+  const pieces = new PartialAggregates(services);
   return {
     analyse: async (node) => (await parser.inspect(node.code ?? '')).analysis,
     rename: (code, from, to) => parser.rename(code, from, to),
@@ -27,7 +29,7 @@ export function sqlKind(services: Pick<KindServices, 'frames' | 'settings'>): Ki
         if (!parent || !('value' in parent)) throw new RunFailure('MISSING_INPUT', `No input is named "${name}".`);
         return { name, value: parent.value };
       });
-      return runPlainly(services, { ...run, analysis, statement, tables, inputs });
+      return runFromPieces(services, pieces, { ...run, analysis, statement, tables, inputs });
     },
   };
 }

@@ -18,6 +18,9 @@ const ALWAYS_SMALL = 4096;
 /** A view, but for what only DuckDB can tell. */
 export type Draft = Omit<View, 'rows' | 'byRow'> & { readonly shape: RowByRow };
 
+/** The stored table that reading a frame goes through, however few rows a filter leaves of it. */
+export const baseOf = (frame: NamedFrame): NamedFrame => (frame.view ? baseOf(frame.view.tables[0]) : frame);
+
 function depthOf({ view }: Frame): number {
   return view ? 1 + Math.max(...view.tables.map(depthOf)) : 0;
 }
@@ -48,7 +51,7 @@ export function draftView(
     return place < 0 ? tables.length : place;
   };
   const written = tables.toSorted((a, b) => placeOf(a) - placeOf(b));
-  const large = written.reduce((most, table) => (table.rowCount > most.rowCount ? table : most));
+  const large = written.reduce((most, table) => (baseOf(table).rowCount > baseOf(most).rowCount ? table : most));
   const ordered = [large, ...written.filter((table) => table !== large)] as const;
   const obstacle = getTablesObstacle(shape, ordered, largeRows);
   if (obstacle) return obstacle;

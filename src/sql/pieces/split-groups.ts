@@ -31,6 +31,10 @@ export interface Split {
   readonly pieces: Select;
   /** The columns that the pieces are grouped by. They come first. */
   readonly groups: readonly string[];
+  /** Gives about how many pieces there would be, in little memory. */
+  readonly estimate: Select;
+  /** The pieces that the moving filters let through. */
+  readonly passing: Select;
   /** Makes one row of the pieces of each group, and drops a group that has no rows left. */
   readonly regroup: Select;
   /** Gives pieces that take these rows away again, or null if that would not be exact. */
@@ -159,6 +163,14 @@ export function splitGroups(levels: readonly Level[], moving: ReadonlySet<string
       where_clause: allOf(fixed),
     },
     groups,
+    estimate: {
+      ...select(
+        [call('approx_count_distinct', call('hash', constant(0), ...grouping.map((each) => named(each, ''))))],
+        tree.from_table,
+      ),
+      where_clause: allOf(fixed),
+    },
+    passing: { ...fromPieces(({ name }) => column(name)), where_clause: allOf([...below.tests, ...tests]) },
     regroup: {
       ...fromPieces(({ piece, name, held }) => piece.combine(call, column(name), held), positions),
       having: compare(call('sum', rows), 'GREATERTHAN', constant(0)),

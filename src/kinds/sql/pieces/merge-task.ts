@@ -1,0 +1,45 @@
+// Answers a query from its pieces. Runs in child processes only.
+import type { Body, Table } from '../../../frames/frames.js';
+import { linkBody, selectBody } from '../../../frames/parts/body.js';
+import { CONFINED_FOLDER, type TaskContext } from '../../../frames/pool/task.js';
+import { quoteName } from '../../../frames/quote.js';
+import { describeQuery, writeTable } from '../../../frames/tables.js';
+import { type Input, replaceInputs } from '../../../sql/constants.js';
+import { PIECES_TABLE } from '../../../sql/pieces/split-groups.js';
+import { type Plan, withTables } from './plan.js';
+import { RESULT, takeResult } from './result.js';
+
+export interface Merge extends Pick<Plan, 'merge' | 'columns' | 'typesVary'> {
+  readonly pieces: Body;
+  readonly inputs: readonly Input[];
+}
+
+/** Pieces that fill one row group are read by one thread in any case. */
+const GROUP_ROWS = 122_880;
+
+const rowsToRead = ({ pieces }: Merge): number | undefined =>
+  (pieces.parts[0]?.rowCount ?? 0) <= GROUP_ROWS ? 1 : undefined;
+
+async function toQuery({ merge, columns, pieces, inputs }: Merge, among?: string): Promise<string> {
+  const all = selectBody(await linkBody(pieces, `${CONFINED_FOLDER}/pieces`));
+  const tables = { [PIECES_TABLE]: among ? withTables({ [PIECES_TABLE]: all }, among) : all };
+  const names = columns.map(({ name }) => quoteName(name)).join(', ');
+  return `${withTables(tables, replaceInputs(merge, inputs))} merged(${names})`;
+}
+
+export async function mergePieces(
+  order: Merge & { readonly sorts: boolean; readonly path: string },
+  context: TaskContext,
+): Promise<Table> {
+  const connection = await context.connect('confined', rowsToRead(order));
+  const query = await toQuery(order);
+  const described = order.typesVary ? await describeQuery(connection, query) : order.columns;
+  const table = await writeTable(connection, query, RESULT, { described, dear: true, sort: order.sorts });
+  return takeResult(table, order.path);
+}
+
+/** For a query whose first column is a count. `among` is a query that picks the pieces to count. */
+export async function mergeCount(order: Merge & { readonly among?: string }, context: TaskContext): Promise<number> {
+  const connection = await context.connect('confined', rowsToRead(order));
+  return Number((await connection.runAndReadAll(await toQuery(order, order.among))).value(0, 0));
+}

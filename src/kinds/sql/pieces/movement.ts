@@ -1,0 +1,34 @@
+// Notices which inputs move, from the values that each query is run with.
+import { LRUCache } from 'lru-cache';
+import type { Chain } from './chain.js';
+import { changedInputs, sidesOf } from './kept.js';
+
+interface Sighting extends Pick<Chain, 'inputs'> {
+  readonly sides: string;
+  readonly ever: readonly string[];
+}
+
+export interface Movement {
+  /** The inputs that differ from the query's last run in this process, and those that ever did. */
+  readonly now: readonly string[];
+  readonly ever: readonly string[];
+  readonly sidesChanged: boolean;
+}
+
+const MOST_CHARACTERS = 4 * 2 ** 20;
+
+export class Movements {
+  private readonly last = new LRUCache<string, Sighting>({
+    maxSize: MOST_CHARACTERS,
+    sizeCalculation: (sighting) => JSON.stringify(sighting).length + 100,
+  });
+
+  see(chain: Chain): Movement {
+    const sides = sidesOf(chain);
+    const last = this.last.get(chain.definition) ?? { inputs: [], sides, ever: [] };
+    const now = changedInputs(chain, last.inputs);
+    const ever = [...new Set([...last.ever, ...now])].sort();
+    this.last.set(chain.definition, { inputs: chain.inputs, sides, ever });
+    return { now: now.sort(), ever, sidesChanged: sides !== last.sides };
+  }
+}
