@@ -1,11 +1,12 @@
 import type { Logger } from 'pino';
 import { noSuchCanvas, type Refusal } from '../canvas/errors.js';
 import type { Database } from '../db/database.js';
-import type { Caller } from './auth.js';
+import { type Caller, type Guest, isGuest } from './auth.js';
+import { linkEnded } from './links.js';
 import { unauthenticated } from './tokens.js';
 
 interface Watcher {
-  readonly expiresAt: number | null;
+  readonly who: Caller | Guest;
   readonly onLoss: (reason: Error) => void;
 }
 
@@ -14,6 +15,7 @@ interface Group {
   readonly canvasId: string;
   readonly userId: string;
   readonly keyId: string | null;
+  readonly linkId: string | null;
   readonly watchers: Set<Watcher>;
 }
 
@@ -21,13 +23,16 @@ const CHECK_EVERY_MS = 500;
 
 const LOST = `
   SELECT position, revoked FROM (
-    SELECT w.*, w.key_id IS NOT NULL AND k.id IS NULL AS revoked, m.role
-    FROM unnest($1::text[], $2::text[], $3::text[]) WITH ORDINALITY AS w(canvas_id, user_id, key_id, position)
+    SELECT w.*, coalesce(w.key_id, w.link_id) IS NOT NULL AND coalesce(k.id, l.id) IS NULL AS revoked, m.role
+    FROM unnest($1::text[], $2::text[], $3::text[], $4::text[])
+      WITH ORDINALITY AS w(canvas_id, user_id, key_id, link_id, position)
     LEFT JOIN member m ON m.canvas_id = w.canvas_id AND m.user_id = w.user_id
     LEFT JOIN api_key k ON k.id = w.key_id
+    LEFT JOIN link l ON l.id = w.link_id
   ) checked WHERE revoked OR role IS NULL`;
 
-export const expired = (isKey: boolean): Refusal => unauthenticated(`The ${isKey ? 'API key' : 'token'} has expired.`);
+export const expired = (who: Caller | Guest): Refusal =>
+  unauthenticated(`The ${isGuest(who) ? 'link or its token' : who.key ? 'API key' : 'token'} has expired.`);
 
 /** Re-checks every open stream's access with one timer and one query, however many streams there are. */
 export class AccessWatch {
@@ -47,10 +52,13 @@ export class AccessWatch {
     }, CHECK_EVERY_MS).unref();
   }
 
-  add({ userId, key, expiresAt }: Caller, canvasId: string, onLoss: Watcher['onLoss']): () => void {
-    const name = `${canvasId}\0${userId}\0${key?.id}`;
-    const group = this.groups.get(name) ?? { canvasId, userId, keyId: key?.id ?? null, watchers: new Set() };
-    const watcher = { expiresAt, onLoss };
+  add(who: Caller | Guest, canvasId: string, onLoss: Watcher['onLoss']): () => void {
+    const { userId, keyId, linkId } = isGuest(who)
+      ? { userId: who.link.userId, keyId: null, linkId: who.link.id }
+      : { userId: who.userId, keyId: who.key?.id ?? null, linkId: null };
+    const name = `${canvasId}\0${userId}\0${keyId ?? linkId}`;
+    const group = this.groups.get(name) ?? { canvasId, userId, keyId, linkId, watchers: new Set() };
+    const watcher = { who, onLoss };
     this.groups.set(name, group);
     group.watchers.add(watcher);
     return () => {
@@ -66,9 +74,12 @@ export class AccessWatch {
     // Someone who subscribes while the query runs may have been let back in after its snapshot.
     const present = groups.map((group) => [...group.watchers]);
     try {
-      const columns = (['canvasId', 'userId', 'keyId'] as const).map((field) => groups.map((group) => group[field]));
+      const columns = (['canvasId', 'userId', 'keyId', 'linkId'] as const).map((field) =>
+        groups.map((group) => group[field]),
+      );
       for (const { position, revoked } of await this.db.query<{ position: number; revoked: boolean }>(LOST, columns)) {
-        const reason = revoked ? unauthenticated('The API key has been revoked.') : noSuchCanvas();
+        const ofMember = revoked ? unauthenticated('The API key has been revoked.') : noSuchCanvas();
+        const reason = groups[position - 1]?.linkId ? linkEnded() : ofMember;
         for (const watcher of present[position - 1] ?? []) {
           if (groups[position - 1]?.watchers.delete(watcher)) watcher.onLoss(reason);
         }
@@ -85,11 +96,11 @@ export class AccessWatch {
 
   private endExpired(): void {
     const now = Date.now();
-    for (const { watchers, keyId } of this.groups.values()) {
+    for (const { watchers } of this.groups.values()) {
       for (const watcher of watchers) {
-        if (watcher.expiresAt === null || watcher.expiresAt > now) continue;
+        if ((watcher.who.expiresAt ?? Infinity) > now) continue;
         watchers.delete(watcher);
-        watcher.onLoss(expired(keyId !== null));
+        watcher.onLoss(expired(watcher.who));
       }
     }
   }

@@ -7,7 +7,7 @@ import { unauthenticated } from './tokens.js';
 const PREFIX = 'mpk_';
 
 /** A key is 256 random bits, so a fast unsalted hash is enough. */
-const hashOf = (secret: string): string => createHash('sha256').update(secret).digest('hex');
+export const hashOf = (secret: string): string => createHash('sha256').update(secret).digest('hex');
 
 export const isApiKey = (token: string): boolean => token.startsWith(PREFIX);
 

@@ -1,3 +1,4 @@
+import type { Bounds } from '../canvas/bounds.js';
 import type { Role } from '../canvas/canvas.js';
 
 export interface Caller {
@@ -15,11 +16,26 @@ export interface Caller {
   } | null;
 }
 
+/** The holder of a link's secret or of an embed token. It is no Caller, so nothing that is meant for users can take one. */
+export interface Guest {
+  readonly link: {
+    readonly id: string;
+    readonly canvasId: string;
+    /** Its maker, with whose membership it stands or falls. */
+    readonly userId: string;
+    readonly rateLimit: number | null;
+    readonly maxSubscriptions: number | null;
+  };
+  readonly bounds: Bounds;
+  readonly expiresAt: number | null;
+}
+
+export const isGuest = (who: Caller | Guest): who is Guest => 'link' in who;
+
 export interface Auth {
-  /**
-   * Takes the text of an Authorization header. Refuses with UNAUTHENTICATED, and refuses a key that only writes
-   * with FORBIDDEN unless the request `writesRows`.
-   */
+  /** Takes the text of an Authorization header, and refuses with UNAUTHENTICATED. It allows nothing by itself. */
+  identify(authorization: string | null | undefined): Promise<Caller | Guest>;
+  /** As `identify`, but refuses with FORBIDDEN a guest, and a key that only writes unless the request `writesRows`. */
   authenticate(
     authorization: string | null | undefined,
     request?: { writesRows?: boolean | undefined },
@@ -30,11 +46,13 @@ export interface Auth {
   mustHaveRole(caller: Caller, canvasId: string, least: Role): Promise<Role>;
   /** As `mustHaveRole` for an editor. It is the only check that a key which only writes can pass. */
   mustBeWriter(caller: Caller, canvasId: string, nodeId: string): Promise<Role>;
+  /** As `mustHaveRole` for a viewer. A guest passes for the link's canvas, and may then read only within its bounds. */
+  mustBeReader(who: Caller | Guest, canvasId: string): Promise<void>;
   /**
    * Calls `onLoss` once, when the caller can no longer see the canvas: the membership or the canvas went, the key
-   * was revoked or the token expired. Returns the function that stops watching.
+   * or link was revoked or the token expired. Returns the function that stops watching.
    */
-  watchAccess(caller: Caller, canvasId: string, onLoss: (reason: Error) => void): () => void;
+  watchAccess(caller: Caller | Guest, canvasId: string, onLoss: (reason: Error) => void): () => void;
   /** To be called after a commit that changed who may do what. */
   accessChanged(): Promise<void>;
   sign(userId: string, options?: { admin?: boolean; expiresInSeconds?: number }): Promise<string>;

@@ -5,10 +5,13 @@ import { noSuchCanvas, Refusal } from '../canvas/errors.js';
 import type { Database } from '../db/database.js';
 import { AccessWatch, expired } from './access-watch.js';
 import { isApiKey, onlyWrites, verifyApiKey } from './api-keys.js';
-import type { Auth, Caller } from './auth.js';
+import { type Auth, type Caller, type Guest, isGuest } from './auth.js';
+import { isGuestToken, tokenIn } from './bearer.js';
+import { verifyEmbedToken } from './embed-tokens.js';
+import { closedToLinks, isLinkSecret, verifyLinkSecret } from './links.js';
 import { type AuthSettings, createTokens, unauthenticated } from './tokens.js';
 
-/** How long another server may go on trusting a role or an API key that has been taken away. */
+/** How long another server may go on trusting a role, an API key or a link that has been taken away. */
 const STORED_ACCESS_MS = 500;
 /** How long a signature is trusted after the provider's keys were last seen to match it. */
 const SIGNATURE_MS = 60_000;
@@ -28,11 +31,19 @@ function remember<Value>(cache: LRUCache<string, Promise<Value>>, key: string, v
   return value;
 }
 
-export function createAuth({ db, settings, log }: { db: Database; settings: AuthSettings; log: Logger }): Auth {
+export function createAuth({
+  db,
+  settings,
+  log,
+}: {
+  db: Database;
+  settings: AuthSettings & { readonly encryptionKey: Buffer };
+  log: Logger;
+}): Auth {
   const tokens = createTokens(settings);
   const watch = new AccessWatch(db, log);
-  const signatures = createCache<Caller>(SIGNATURE_MS);
-  const keys = createCache<Caller>(STORED_ACCESS_MS);
+  const signatures = createCache<Caller | Guest>(SIGNATURE_MS);
+  const stored = createCache<Caller | Guest>(STORED_ACCESS_MS);
   const roles = createCache<Role | null>(STORED_ACCESS_MS);
 
   if (settings.jwksUrl && !(settings.jwtIssuer && settings.jwtAudience)) {
@@ -65,21 +76,39 @@ export function createAuth({ db, settings, log }: { db: Database; settings: Auth
     throw new Refusal('FORBIDDEN', `This needs the role ${least} on the canvas, and yours is ${role}.`);
   }
 
+  async function mustHaveRole(caller: Caller, canvasId: string, least: Role): Promise<Role> {
+    if (caller.key?.onlyWrites) throw onlyWrites();
+    return mustReach(caller, canvasId, least);
+  }
+
+  function verify(token: string): Promise<Caller | Guest> {
+    if (isApiKey(token)) return remember(stored, token, verifyApiKey(db, token));
+    if (isLinkSecret(token)) return remember(stored, token, verifyLinkSecret(db, token));
+    if (isGuestToken(token)) return remember(stored, token, verifyEmbedToken(db, settings.encryptionKey, token));
+    return remember(signatures, token, tokens.verify(token));
+  }
+
+  async function identify(authorization: string | null | undefined): Promise<Caller | Guest> {
+    const token = tokenIn(authorization);
+    if (!token) throw unauthenticated('Sign in: send "Authorization: Bearer TOKEN".');
+    const who = await (signatures.get(token) ?? stored.get(token) ?? verify(token));
+    if (who.expiresAt !== null && who.expiresAt <= Date.now()) throw expired(who);
+    return who;
+  }
+
   return {
+    identify,
     async authenticate(authorization, request) {
-      const token = /^Bearer +(\S+) *$/i.exec(authorization ?? '')?.[1];
-      if (!token) throw unauthenticated('Sign in: send "Authorization: Bearer TOKEN".');
-      const caller = await (isApiKey(token)
-        ? (keys.get(token) ?? remember(keys, token, verifyApiKey(db, token)))
-        : (signatures.get(token) ?? remember(signatures, token, tokens.verify(token))));
-      if (caller.expiresAt !== null && caller.expiresAt <= Date.now()) throw expired(caller.key !== null);
+      const caller = await identify(authorization);
+      if (isGuest(caller)) throw closedToLinks();
       if (caller.key?.onlyWrites && !request?.writesRows) throw onlyWrites();
       return caller;
     },
     getRole: async (caller, canvasId) => (caller.key?.onlyWrites ? null : findRole(caller, canvasId, 'VIEWER')),
-    async mustHaveRole(caller, canvasId, least) {
-      if (caller.key?.onlyWrites) throw onlyWrites();
-      return mustReach(caller, canvasId, least);
+    mustHaveRole,
+    async mustBeReader(who, canvasId) {
+      if (!isGuest(who)) await mustHaveRole(who, canvasId, 'VIEWER');
+      else if (who.link.canvasId !== canvasId) throw noSuchCanvas();
     },
     async mustBeWriter(caller, canvasId, nodeId) {
       const role = await mustReach(caller, canvasId, 'EDITOR');
@@ -88,7 +117,7 @@ export function createAuth({ db, settings, log }: { db: Database; settings: Auth
     },
     watchAccess: (caller, canvasId, onLoss) => watch.add(caller, canvasId, onLoss),
     async accessChanged() {
-      keys.clear();
+      stored.clear();
       roles.clear();
       await watch.check();
     },

@@ -1,3 +1,4 @@
+import type { Bounds } from '../canvas/bounds.js';
 import type { Json } from '../canvas/json.js';
 import type { NodeError } from '../canvas/result.js';
 import type { Frame } from '../frames/frames.js';
@@ -23,6 +24,8 @@ export interface Evaluation extends Result {
 export interface Viewing {
   readonly nodeIds: readonly string[];
   readonly inputs?: Json | undefined;
+  /** Set for a link's guest. */
+  readonly bounds?: Bounds | undefined;
 }
 
 /** The results of a viewing, all from one state of the canvas. */

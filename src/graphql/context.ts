@@ -1,6 +1,6 @@
 import type { Logger } from 'pino';
 import type { Registry } from 'prom-client';
-import type { Auth, Caller } from '../auth/auth.js';
+import type { Auth, Caller, Guest } from '../auth/auth.js';
 import type { Role } from '../canvas/canvas.js';
 import type { Database } from '../db/database.js';
 import type { Engine } from '../engine/engine.js';
@@ -9,6 +9,7 @@ import type { ModelSettings } from '../integrations/drafting/completion.js';
 import type { KindServices } from '../kinds/kind.js';
 import type { Sync } from '../sync/sync.js';
 import type { Tables } from '../tables/tables.js';
+import type { Reader } from './links/reader.js';
 import type { Loaders } from './loaders.js';
 
 /** The parts of one running server. */
@@ -37,7 +38,9 @@ export interface Context {
   readonly loaders: Loaders;
   /** Replaces `loaders`. A mutation that reads both before and after its write calls it in between. */
   forget(): void;
-  /** Refuses with UNAUTHENTICATED. */
+  /** The server's address as the caller reached it. */
+  readonly origin: string;
+  /** Refuses with UNAUTHENTICATED, and a link's guest with FORBIDDEN. So do all the checks that build on it. */
   caller(): Promise<Caller>;
   /** Refuses with UNAUTHENTICATED, NOT_FOUND or FORBIDDEN. */
   member(canvasId: string, least: Role): Promise<Caller>;
@@ -53,4 +56,13 @@ export interface Context {
     canvasId: string,
     open: (signal: AbortSignal, caller: Caller) => AsyncIterable<T>,
   ): Promise<AsyncIterable<T>>;
+
+  // These are for the fields that guards/open-to-links.ts opens.
+
+  /** Null for a caller who is signed in. Refuses with UNAUTHENTICATED. */
+  guest(): Promise<Guest | null>;
+  /** As `member` for a viewer, but a guest passes too, and gets a reader that keeps to the link. */
+  reader(canvasId: string): Promise<Reader>;
+  /** As `stream`, but a guest passes too. */
+  readerStream<T>(canvasId: string, open: (signal: AbortSignal) => AsyncIterable<T>): Promise<AsyncIterable<T>>;
 }

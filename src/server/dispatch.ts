@@ -1,4 +1,9 @@
-import { Refusal } from '../canvas/errors.js';
+import { isGuest } from '../auth/auth.js';
+import { closedToLinks } from '../auth/links.js';
+import { noSuchNode, Refusal } from '../canvas/errors.js';
+import { mustLoadListed } from '../graphql/links/listed.js';
+import { guestReader } from '../graphql/links/reader.js';
+import { createLoaders } from '../graphql/loaders.js';
 import { type HttpVisit, readJson, refuseMethod, sendJson } from './exchange.js';
 import type { Gateway } from './gateway.js';
 import type { CanvasRoute } from './route.js';
@@ -35,12 +40,22 @@ export function createDispatcher(
       return refuseMethod(response, matches.map(({ route }) => route.method).join(', '));
     }
 
-    const { writesRows } = match.route;
-    const caller = await rateLimit.admit(visit.authorization, request.socket.remoteAddress, writesRows);
+    const { writesRows, handleGuest } = match.route;
+    const caller = await rateLimit.count(visit.authorization, request.socket.remoteAddress);
     if (caller instanceof Error) throw caller;
     const params: Record<string, string> = {};
     for (const [name, part] of Object.entries(match.pattern.exec(path)?.groups ?? {})) params[name] = decode(part);
     const canvasId = params.id ?? '';
+    const query = new URLSearchParams(search);
+    if (isGuest(caller)) {
+      if (!handleGuest) throw closedToLinks();
+      await services.auth.mustBeReader(caller, canvasId);
+      const listed = await mustLoadListed(createLoaders(services.db), caller);
+      if (!listed.some(({ node }) => node.id === params.nodeId)) throw noSuchNode(params.nodeId ?? '');
+      const reader = guestReader(services.engine, caller.bounds);
+      return handleGuest({ request, response, query, params, canvasId, services, reader, signal: visit.life.signal });
+    }
+
     const role = await (writesRows
       ? services.auth.mustBeWriter(caller, canvasId, params.nodeId ?? '')
       : services.auth.mustHaveRole(caller, canvasId, match.route.role));
@@ -48,7 +63,7 @@ export function createDispatcher(
     const answer = await match.route.handle({
       request,
       response,
-      query: new URLSearchParams(search),
+      query,
       params,
       canvasId,
       caller,

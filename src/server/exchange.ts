@@ -18,6 +18,12 @@ const STATUSES: Record<ErrorCode, number> = {
 
 export const statusOf = (refusal: Refusal): number => (refusal instanceof TooBusy ? 429 : STATUSES[refusal.code]);
 
+/** The server's address as the caller knows it. Only that caller is ever told it, so its headers can be believed. */
+export function originOf({ headers }: IncomingMessage): string {
+  const first = (name: string): string | undefined => headers[name]?.toString().split(',')[0]?.trim();
+  return `${first('x-forwarded-proto') === 'https' ? 'https' : 'http'}://${first('x-forwarded-host') ?? headers.host}`;
+}
+
 /** One HTTP request, from its headers until its response closes. */
 export class HttpVisit implements Visit {
   readonly path: string;
@@ -34,6 +40,10 @@ export class HttpVisit implements Visit {
 
   get authorization(): string | undefined {
     return this.request.headers.authorization;
+  }
+
+  get origin(): string {
+    return originOf(this.request);
   }
 
   /** Made on first use: aborting is costly, and a push or a pull never looks. */

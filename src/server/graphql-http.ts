@@ -100,7 +100,7 @@ export function createGraphqlHandler(gateway: Gateway, endpoint: string): (visit
 
   return async (visit) => {
     try {
-      await rateLimit.admit(visit.authorization, visit.request.socket.remoteAddress);
+      await rateLimit.count(visit.authorization, visit.request.socket.remoteAddress);
       await yoga.handle(visit.request, visit.response, { visit });
     } catch (error) {
       sendError(visit, error, log, ({ message, ...extensions }) => ({ errors: [{ message, extensions }] }));

@@ -7,6 +7,7 @@ import { maskFault, presentError } from '../graphql/errors.js';
 import { LIMITS } from '../graphql/guards/limits.js';
 import type { Visit } from '../graphql/operation-context.js';
 import type { Operations } from '../graphql/operations.js';
+import { originOf } from './exchange.js';
 import { type Gateway, typedCanvasAt } from './gateway.js';
 import { Socket } from './socket.js';
 
@@ -44,7 +45,7 @@ function begin({ socket, authorization }: Call): Visit {
   const life = new AbortController();
   if (socket.readyState === socket.OPEN) socket.lives.add(life);
   else life.abort();
-  return { authorization, life };
+  return { authorization, life, origin: socket.origin };
 }
 
 function end({ socket }: Call, { life }: Visit): void {
@@ -125,7 +126,7 @@ export function createGraphqlSockets(gateway: Gateway): GraphqlSockets {
       const authorization = typeof given === 'string' ? given : undefined;
       const call: Call = { id, socket, authorization, operations: gateway.operations };
       try {
-        await rateLimit.admit(call.authorization, socket.address);
+        await rateLimit.count(call.authorization, socket.address);
         const canvasId = typedCanvasAt(socket.path);
         if (canvasId) call.operations = await openTyped(call, canvasId, query);
         const { schema, documents } = call.operations;
@@ -151,6 +152,7 @@ export function createGraphqlSockets(gateway: Gateway): GraphqlSockets {
   function serve(socket: Socket, request: IncomingMessage): void {
     socket.address = request.socket.remoteAddress;
     socket.path = request.url?.split('?')[0] ?? '';
+    socket.origin = originOf(request);
     const fail = (error: unknown): void => socket.close(CloseCode.InternalServerError, maskFault(error, log).message);
     const closed = protocol.opened(
       {

@@ -2,6 +2,7 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Caller } from '../auth/auth.js';
 import type { Role } from '../canvas/canvas.js';
 import type { Services } from '../graphql/context.js';
+import type { Reader } from '../graphql/links/reader.js';
 
 export interface Exchange {
   readonly request: IncomingMessage;
@@ -21,6 +22,9 @@ export interface Exchange {
   stream<T>(open: (signal: AbortSignal) => AsyncIterable<T>): AsyncIterable<T>;
 }
 
+/** What a route is given in place of a caller, for a guest whose link lists `:nodeId`. */
+export type GuestExchange = Omit<Exchange, 'caller' | 'role' | 'json' | 'stream'> & { readonly reader: Reader };
+
 /** A route under `/canvases/:id/`. The caller is signed in and has `role` before `handle` is called. */
 export interface CanvasRoute {
   readonly method: 'GET' | 'POST';
@@ -31,4 +35,6 @@ export interface CanvasRoute {
   readonly writesRows?: boolean;
   /** Returns a value to send as JSON, or undefined after answering by itself. A Refusal becomes its 4xx status. */
   handle(exchange: Exchange): Promise<unknown>;
+  /** Answers a link's guest, with results from `reader` alone. Without it the route is closed to links. */
+  handleGuest?(exchange: GuestExchange): Promise<undefined>;
 }

@@ -12,6 +12,7 @@ export class Socket extends WebSocket {
   address: string | undefined;
   /** Of the request that opened it. */
   path = '';
+  origin = '';
   /** Has answered since the last heartbeat. */
   alive = true;
   readonly lives = new Set<AbortController>();

@@ -2,15 +2,18 @@
 import { randomUUID as fresh } from 'node:crypto';
 import { addWebhook } from '../integrations/sample.js';
 import { TestCanvas } from '../support/canvas.js';
+import { createLink } from '../support/links.js';
 import { createKey, gatherCallers } from './access-world.js';
 
 const [ok, FORBIDDEN, NOT_FOUND] = ['ok', 'FORBIDDEN', 'NOT_FOUND'];
+const guests = (outcome, elsewhere = outcome) => ({ link: outcome, embedToken: outcome, otherLink: elsewhere });
 const outsiders = (outcome) => ({
   nobody: 'UNAUTHENTICATED',
   stranger: outcome,
   admin: outcome,
   otherKey: outcome,
   writingKey: FORBIDDEN,
+  ...guests(FORBIDDEN),
 });
 const members = (outcome) => ({
   viewer: outcome,
@@ -27,7 +30,9 @@ const VIEWERS = { ...outsiders(NOT_FOUND), ...members(ok) };
 const EDITORS = { ...VIEWERS, viewer: FORBIDDEN, adminViewer: FORBIDDEN };
 const OWNERS = { ...EDITORS, editor: FORBIDDEN, editorKey: FORBIDDEN };
 const WRITERS = { ...EDITORS, writingKey: ok };
-const EVERYONE = { ...SIGNED_IN, nobody: ok, writingKey: ok };
+const EVERYONE = { ...SIGNED_IN, nobody: ok, writingKey: ok, ...guests(ok) };
+const READERS = { ...VIEWERS, ...guests(ok, NOT_FOUND) };
+const GUESTS = { ...outsiders(FORBIDDEN), ...members(FORBIDDEN), ...guests(ok) };
 
 export const DRAFT = { kind: 'SQL', parents: ['totals'], prompt: 'Count them.' };
 
@@ -49,8 +54,11 @@ export const OPERATIONS = [
   { field: 'Query.draftingAvailable', who: SIGNED_IN },
   { field: 'Query.canvases', who: SIGNED_IN, select: 'edges { cursor node { id } } pageInfo { hasNextPage }' },
   { field: 'Query.canvas', who: { ...outsiders('null'), ...members(ok) }, args: (w) => ({ id: w.canvasId }) },
-  { field: 'Query.evaluate', who: VIEWERS, args: onCanvas(() => ({ nodeId: 'totals', inputs: { least: 6 } })) },
+  { field: 'Query.evaluate', who: READERS, args: onCanvas(() => ({ nodeId: 'totals', inputs: { least: 6 } })) },
   { field: 'Query.pull', who: VIEWERS, args: onCanvas(() => ({ clientGroupID: fresh() })) },
+  { field: 'Query.inputChoices', who: READERS, args: onCanvas(() => ({ nodeId: 'region' })) },
+  { field: 'Query.linkedDashboard', who: GUESTS },
+  { field: 'Query.links', who: OWNERS, args: onCanvas() },
   { field: 'Query.apiKeys', who: USERS },
   { field: 'Query.apiKeys', who: ADMINS, args: () => ({ userId: 'maker' }) },
   { field: 'Query.dataSources', who: ADMINS, select: 'id name dialect canvasIds' },
@@ -75,6 +83,16 @@ export const OPERATIONS = [
       return { canvasId: doomed.id, callers: await gatherCallers(server, doomed) };
     },
     args: (w) => ({ id: w.canvasId }),
+  },
+  {
+    field: 'Mutation.createLink',
+    who: OWNERS,
+    args: onCanvas(() => ({ input: { name: 'new', nodeIds: ['totals'] } })),
+  },
+  {
+    field: 'Mutation.revokeLink',
+    who: OWNERS,
+    args: async (w) => ({ id: (await createLink(w.server, w.c, { nodeIds: ['totals'] })).id }),
   },
   { field: 'Mutation.setMember', who: OWNERS, args: onCanvas(() => ({ userId: fresh(), role: 'VIEWER' })) },
   { field: 'Mutation.writeRows', who: WRITERS, args: onCanvas(() => ({ nodeId: 'inbox', rows: [] })) },
@@ -142,8 +160,9 @@ export const OPERATIONS = [
   { field: 'Subscription.changes', who: VIEWERS, args: onCanvas(() => ({ clientGroupID: fresh() })) },
   { field: 'Subscription.presence', who: VIEWERS, args: onCanvas(() => ({ sessionId: fresh() })) },
   { field: 'Subscription.watchNode', who: VIEWERS, args: onCanvas(() => ({ nodeId: 'totals' })) },
-  { field: 'Subscription.watchRows', who: VIEWERS, args: onCanvas(() => ({ nodeId: 'totals', inputs: { least: 6 } })) },
-  { field: 'Subscription.watchResults', who: VIEWERS, args: onCanvas(() => ({ nodeIds: ['totals'] })) },
+  { field: 'Subscription.watchRows', who: READERS, args: onCanvas(() => ({ nodeId: 'totals', inputs: { least: 6 } })) },
+  { field: 'Subscription.watchResults', who: READERS, args: onCanvas(() => ({ nodeIds: ['totals'] })) },
+  { field: 'Subscription.watchLinkedDashboard', who: GUESTS },
   { field: 'Subscription.watchRefresh', who: VIEWERS, args: onCanvas((w) => ({ id: w.refreshId })) },
 ];
 
@@ -156,9 +175,11 @@ export const OPEN_FIELDS = {
   CanvasEdge: 'cursor node',
   CanvasNode: `id canvasId name kind description code value fileId fileName dataSourceId dependsOn options x y width height
     status freshness error parents children dataframe output outputId notices log runCount history parentContext`,
+  Collision: 'baseCode code lost userIds',
   Column: 'name type',
   ColumnProfile: 'name type nulls min max mean distinctCount commonest histogram',
   CreatedApiKey: 'apiKey secret',
+  CreatedLink: 'secret url embedSecret link',
   CreatedWebhook: 'webhook secret',
   Dataframe: 'id columns rowCount rows select profile',
   DataSource: 'id name dialect',
@@ -167,6 +188,11 @@ export const OPEN_FIELDS = {
   DataSourceTest: 'ok message',
   Evaluation: 'dataframe output error executed',
   HistogramBin: 'from to count',
+  InputChoices: 'values more',
+  Link: `id name userId nodeIds lockedInputs embedInputs origins rateLimit maxSubscriptions createdAt expiresAt
+    problem`,
+  LinkedDashboard: 'canvasId title nodes',
+  LinkedNode: 'id name kind description value options x y',
   Member: 'userId role',
   NodeError: 'code message',
   NodeResult: 'nodeId dataframe output error',
@@ -178,7 +204,7 @@ export const OPEN_FIELDS = {
   PullResult: 'cookie lastMutationIDChanges patch',
   Refresh: 'id status trigger startedAt finishedAt steps',
   RefreshStep: 'nodeId outcome changed reason startedAt finishedAt',
-  Revision: 'id nodeId userId action fields document at',
+  Revision: 'id nodeId userId action fields document collision at',
   RevisionConnection: 'edges pageInfo',
   RevisionEdge: 'cursor node',
   RowChanges: 'columns rowCount error splices',
@@ -186,7 +212,7 @@ export const OPEN_FIELDS = {
   Schedule: 'cron timeZone nextAt',
   User: 'userId admin',
   ValueCount: 'value count',
-  Webhook: 'id canvasId url events nodeIds format createdAt lastAttemptAt lastError',
+  Webhook: 'id canvasId url events nodeIds format createdAt lastAttemptAt lastError disabledAt',
   WriteResult: 'version repeated',
 };
 
@@ -204,10 +230,10 @@ export const ROUTES = [
   { route: 'POST /canvases/:id/files', who: EDITORS, search: '?name=a.csv', body: () => 'a\n1\n' },
   ...['arrow', 'csv', 'json', 'parquet', 'xlsx'].map((format) => ({
     route: `GET /canvases/:id/nodes/:nodeId/data.${format}`,
-    who: VIEWERS,
+    who: READERS,
     nodeId: 'totals',
   })),
-  { route: 'GET /canvases/:id/nodes/:nodeId/chart.svg', who: VIEWERS, nodeId: 'bars' },
+  { route: 'GET /canvases/:id/nodes/:nodeId/chart.svg', who: READERS, nodeId: 'bars' },
   {
     route: 'POST /canvases/:id/nodes/:nodeId/rows',
     who: WRITERS,
@@ -215,6 +241,17 @@ export const ROUTES = [
     body: () => new Blob(['[]'], { type: 'application/json' }),
   },
   { route: 'GET /canvases/:id/export.zip', who: VIEWERS },
+  {
+    route: 'POST /canvases/:id/graphql',
+    who: READERS,
+    body: () => new Blob(['{"query": "{ totals { total } }"}'], { type: 'application/json' }),
+  },
+  {
+    route: 'POST /mcp',
+    who: { ...EVERYONE, nobody: 'UNAUTHENTICATED' },
+    headers: { accept: 'application/json, text/event-stream' },
+    body: () => new Blob(['{"jsonrpc": "2.0", "id": 1, "method": "ping"}'], { type: 'application/json' }),
+  },
   { route: 'POST /canvases/import', who: USERS, body: exportOf },
   { route: 'GET /healthz', who: EVERYONE },
   { route: 'GET /metrics', who: EVERYONE },

@@ -3,6 +3,7 @@ import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { createSample, createSource, grant, setSchedule } from '../integrations/sample.js';
 import { TestCanvas } from '../support/canvas.js';
+import { createLink, signEmbedToken } from '../support/links.js';
 
 /** Answers every request for a draft alike, so that drafting is on and only access can refuse it. */
 export async function startModel() {
@@ -30,7 +31,17 @@ export async function gatherCallers(server, c) {
   await c.share('adminViewer', 'VIEWER');
   await c.add('inbox', 'TABLE', { code: 'n INTEGER' });
   const elsewhere = await TestCanvas.create(c.user);
+  await elsewhere.input('least', 1);
+  await c.add('region', 'INPUT', { options: { choicesFrom: { nodeId: 'sales', column: 'region' } } });
+  await c.input('tenant', null);
+  const listed = (await c.nodes('name')).map(({ id }) => id);
+  const [link, hosted] = await Promise.all(
+    [[], ['tenant']].map((embedInputs) => createLink(server, c, { nodeIds: listed, embedInputs })),
+  );
   return {
+    link: link.guest,
+    embedToken: server.withToken(await signEmbedToken(hosted, { tenant: 'a' }, { sub: c.user.id, admin: true })),
+    otherLink: (await createLink(server, elsewhere, { nodeIds: ['least'] })).guest,
     nobody: server.withToken(),
     stranger: await server.user('stranger'),
     viewer: await server.user('viewer'),

@@ -24,7 +24,7 @@ const FIELD_ARGUMENTS = {
   'Canvas.refresh': `(id: "${world.refreshId}")`,
 };
 const TABLES =
-  'canvas member node revision file refresh schedule api_key data_source data_source_grant webhook client_group';
+  'canvas member node revision file refresh schedule api_key data_source data_source_grant webhook client_group link';
 const FINGERPRINT = `SELECT ${TABLES.split(' ')
   .map((table) => `(SELECT md5(string_agg(t::text, '' ORDER BY t::text)) FROM ${table} t) AS ${table}`)
   .join()}`;
@@ -54,11 +54,12 @@ function sender({ field: path, select }) {
   };
 }
 
-async function request(user, { route, nodeId, search = '' }, canvasId, body) {
+async function request(user, { route, nodeId, headers, search = '' }, canvasId, body) {
   const [method, path] = route.replace(':id', canvasId).replace(':nodeId', nodeId).split(' ');
-  const response = await user.fetch(path + search, { method, body });
+  const response = await user.fetch(path + search, { method, headers, body });
   if (response.ok) return response.body.cancel();
-  throw (await response.json()).error;
+  const { error, errors } = await response.json();
+  throw error ?? errors[0].extensions;
 }
 
 const outcomeOf = (attempt) =>
@@ -93,7 +94,8 @@ test('every field of the schema has an expectation', () => {
 
 test('every route of a canvas has an expectation', () => {
   const expected = ROUTES.map(({ route }) => route).filter((route) => route.includes(':id'));
-  expect(canvasRoutes.map(({ method, path }) => `${method} /canvases/:id/${path}`).sort()).toEqual(expected.sort());
+  const routes = canvasRoutes.map(({ method, path }) => `${method} /canvases/:id/${path}`);
+  expect([...routes, 'POST /canvases/:id/graphql'].sort()).toEqual(expected.sort());
 });
 
 test.each(OPERATIONS)('$field lets in whom it should (%#)', async (rule) => {

@@ -7,6 +7,7 @@ import { inputSpec } from '../requests/spec.js';
 import type { Fork } from './fork.js';
 import type { Reflection } from './mirror.js';
 import type { View } from './viewing.js';
+import { withhold } from './withhold.js';
 
 export interface Plan {
   /** Null while the shared canvas is computing something that the view should wait for. */
@@ -25,7 +26,7 @@ export interface Plan {
 interface Sight {
   readonly graph: Graph;
   readonly nodeIds: readonly string[];
-  /** The input cells whose private value is not the shared one. */
+  /** The input cells whose private value is not the shared one, and the stand-ins for what a link withholds. */
   readonly inputs: ReadonlyMap<string, Cell>;
   /** Those and their descendants. */
   readonly reached: ReadonlySet<string>;
@@ -33,17 +34,18 @@ interface Sight {
   readonly setIds: readonly string[];
 }
 
-function sightOf(graph: Graph, { nodeIds, overrides }: View): Sight {
+function sightOf(graph: Graph, { nodeIds, overrides, bounds }: View): Sight {
   const inputs = new Map<string, Cell>();
   const setIds: string[] = [];
   for (const { id, name, value } of overrides) {
     const own = graph.get(id);
-    const cell = own?.spec.kind === 'INPUT' ? own : graph.named(name);
+    const cell = own?.spec.kind === 'INPUT' || name === null ? own : graph.named(name);
     if (cell?.spec.kind !== 'INPUT') continue;
     setIds.push(cell.id);
     const spec = inputSpec(cell.spec.name, value);
     if (spec.definition !== cell.spec.definition) inputs.set(cell.id, { ...cell, spec });
   }
+  for (const cell of bounds ? withhold(graph, bounds) : []) inputs.set(cell.id, cell);
   const reached = withDescendants(graph, inputs.keys());
   return { graph, nodeIds: nodeIds.filter((id) => graph.get(id)), inputs, reached, setIds };
 }

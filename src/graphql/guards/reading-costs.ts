@@ -23,6 +23,8 @@ const summaryCost = ({ frame }: FrameView): number => Math.ceil(scanCost(frame) 
 export const READING_ADVANCES = {
   'Dataframe.rows': (view: FrameView, { limit }: { limit?: number | null }) =>
     answerCost(view) + pageCost(view.frame, (view.answer ?? view.frame).columns.length, limit ?? 100),
+  // Its source is not known yet, so it pays as for a run and a pass over a million rows.
+  'Query.inputChoices': () => 2000,
   'Dataframe.rowCount': answerCost,
   // A variable can be given to any number of fields, and each plans it anew.
   'Dataframe.select': ({ frame }: FrameView, { query }: { query: unknown }) =>

@@ -1,9 +1,9 @@
 import { Gauge } from 'prom-client';
-import type { Caller } from '../../auth/auth.js';
+import { type Caller, type Guest, isGuest } from '../../auth/auth.js';
 import type { Services } from '../context.js';
 import { TooBusy } from './limits.js';
 
-export type OpenStream<T> = (signal: AbortSignal, caller: Caller) => AsyncIterable<T>;
+export type OpenStream<T, Who = Caller> = (signal: AbortSignal, caller: Who) => AsyncIterable<T>;
 
 const DONE: IteratorReturnResult<undefined> = { done: true, value: undefined };
 
@@ -78,16 +78,16 @@ export class Streams {
    * Everything is given back when `life` aborts, even if the result is never read. A read that is waiting ends at
    * that moment too, without relying on the source to notice.
    */
-  open<T>(
-    { caller, canvasId, life }: { caller: Caller; canvasId: string; life: AbortController },
-    open: OpenStream<T>,
+  open<T, Who extends Caller | Guest>(
+    { caller, canvasId, life }: { caller: Who; canvasId: string; life: AbortController },
+    open: OpenStream<T, Who>,
   ): AsyncIterableIterator<T> {
     const stream = new Stream<T>(life);
     if (life.signal.aborted) return stream;
-    this.count(caller.userId, 1);
+    this.count(caller, 1);
     const unwatch = this.services.auth.watchAccess(caller, canvasId, stream.fail);
     life.signal.addEventListener('abort', () => {
-      this.count(caller.userId, -1);
+      this.count(caller, -1);
       unwatch();
       stream.end();
     });
@@ -100,15 +100,20 @@ export class Streams {
     return stream;
   }
 
-  private count(userId: string, change: 1 | -1): void {
-    const count = (this.counts.get(userId) ?? 0) + change;
+  private count(who: Caller | Guest, change: 1 | -1): void {
+    const name = isGuest(who) ? `link ${who.link.id}` : `user ${who.userId}`;
+    const count = (this.counts.get(name) ?? 0) + change;
+    if (isGuest(who)) {
+      const most = Math.min(who.link.maxSubscriptions ?? Infinity, this.maxForUser);
+      if (count > most) throw new TooBusy(`This link is at its limit of ${most} subscriptions. Try again later.`);
+    }
     if (count > this.maxForUser) {
       throw new TooBusy(
         `You are at the limit of ${this.maxForUser} subscriptions (MILLPOND_MAX_SUBSCRIPTIONS). End one first.`,
       );
     }
-    if (count === 0) this.counts.delete(userId);
-    else this.counts.set(userId, count);
+    if (count === 0) this.counts.delete(name);
+    else this.counts.set(name, count);
     this.gauge.inc(change);
   }
 }

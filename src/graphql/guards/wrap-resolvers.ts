@@ -10,9 +10,11 @@ import {
   Kind,
   type SelectionSetNode,
 } from 'graphql';
+import { closedToLinks } from '../../auth/links.js';
 import type { OperationContext } from '../operation-context.js';
 import type { NodeView } from '../views.js';
 import type { CostMeter } from './cost-meter.js';
+import { isOpenToLinks } from './open-to-links.js';
 import { READING_ADVANCES } from './reading-costs.js';
 
 type Field = GraphQLField<unknown, OperationContext>;
@@ -91,6 +93,23 @@ function addFreshLoaders(field: Field): void {
   };
 }
 
+/** A token that is no longer good is told that first. */
+async function refuseGuest(context: OperationContext): Promise<never> {
+  await context.guest();
+  throw closedToLinks();
+}
+
+/** A guest never gets as far as the field's own code, whatever that checks. */
+function closeToLinks(field: Field): void {
+  const { resolve = defaultFieldResolver, subscribe } = field;
+  const close =
+    (next: typeof resolve): typeof resolve =>
+    (source, args, context, info) =>
+      context.seemsGuest ? refuseGuest(context) : next(source, args, context, info);
+  field.resolve = close(resolve);
+  if (subscribe) field.subscribe = close(subscribe);
+}
+
 const wrapped = new WeakSet<GraphQLSchema>();
 
 /** Adds, in place and once, what every resolver would otherwise have to remember. */
@@ -101,6 +120,7 @@ export function wrapResolvers(schema: GraphQLSchema): void {
     if (!isObjectType(type) || isIntrospectionType(type)) continue;
     for (const field of Object.values(type.getFields())) {
       if (type === schema.getMutationType()) addFreshLoaders(field);
+      if (!isOpenToLinks(schema, type.name, field.name)) closeToLinks(field);
       addMeter(field, `${type.name}.${field.name}`);
     }
   }

@@ -6,7 +6,7 @@ import { NodeErrorRef } from './nodes.js';
 
 export function loadOutput(
   { canvasId, outputId, outputJson }: Result & { canvasId: string },
-  context: Context,
+  context: Pick<Context, 'loaders'>,
 ): unknown {
   if (outputJson !== undefined) return JSON.parse(outputJson);
   return outputId && context.loaders.output.load([canvasId, outputId]);
@@ -28,7 +28,10 @@ const EvaluationRef = builder.objectRef<Evaluation & { canvasId: string }>('Eval
       resolve: (result, _, context) => loadOutput(result, context),
     }),
     error: t.expose('error', { type: NodeErrorRef, nullable: true, description: 'Why it has no value.' }),
-    executed: t.idList({ description: 'The nodes that ran for this answer.', resolve: ({ executed }) => executed }),
+    executed: t.idList({
+      description: 'The nodes that ran for this answer. Empty for a link.',
+      resolve: ({ executed }) => executed,
+    }),
   }),
 });
 
@@ -45,8 +48,8 @@ builder.queryField('evaluate', (t) =>
       }),
     },
     async resolve(_, { canvasId, nodeId, inputs }, context) {
-      await context.member(canvasId, 'VIEWER');
-      return { canvasId, ...(await context.services.engine.evaluate(canvasId, nodeId, inputs, context.signal)) };
+      const reader = await context.reader(canvasId);
+      return { canvasId, ...(await reader.evaluate(canvasId, nodeId, inputs, context.signal)) };
     },
   }),
 );

@@ -71,13 +71,13 @@ builder.subscriptionField('watchResults', (t) =>
       inputs: t.arg({ type: 'JSON', description: "Values by input node's name, for this subscription alone." }),
     },
     async subscribe(_, { canvasId, inputs, ...args }, context) {
-      await context.member(canvasId, 'VIEWER');
+      const reader = await context.reader(canvasId);
       const nodeIds = [...new Set(args.nodeIds)];
       if (nodeIds.length > MOST_NODES) {
         throw new Refusal('LIMIT_EXCEEDED', `nodeIds is over the limit of ${MOST_NODES}. Watch fewer nodes.`);
       }
-      const settlements = await context.services.engine.follow(canvasId, { nodeIds, inputs }, context.signal);
-      return context.stream(canvasId, () => changedResults(canvasId, nodeIds, settlements));
+      const settlements = await reader.follow(canvasId, { nodeIds, inputs }, context.signal);
+      return context.readerStream(canvasId, () => changedResults(canvasId, nodeIds, settlements));
     },
     resolve: (results: readonly NodeResult[]) => results,
   }),

@@ -90,15 +90,16 @@ builder.subscriptionField('watchRows', (t) =>
       offset: t.arg.int({ defaultValue: 0, description: 'How many rows lie before the window.' }),
       limit: t.arg.int({ defaultValue: 100, description: `The most rows in it, up to ${MOST_ROWS}.` }),
     },
-    async subscribe(_, { canvasId, nodeId, inputs, query, ...range }, { services, signal, member, stream }) {
-      await member(canvasId, 'VIEWER');
+    async subscribe(_, { canvasId, nodeId, inputs, query, ...range }, context) {
+      const { services, signal } = context;
+      const reader = await context.reader(canvasId);
       const offset = mustBeWithin('offset', range.offset, 0, Number.MAX_SAFE_INTEGER);
       const limit = mustBeWithin('limit', range.limit, 100, MOST_ROWS);
-      const settlements = await services.engine.follow(canvasId, { nodeIds: [nodeId], inputs }, signal);
+      const settlements = await reader.follow(canvasId, { nodeIds: [nodeId], inputs }, signal);
       const shared = windows.get(services) ?? new Windows(services);
       windows.set(services, shared);
       const framing = { canvasId, query: query ?? null, offset, limit };
-      return stream(canvasId, () => changedRows(nodeId, settlements, shared.open(framing, signal)));
+      return context.readerStream(canvasId, () => changedRows(nodeId, settlements, shared.open(framing, signal)));
     },
     resolve: (changes: RowChanges) => changes,
   }),

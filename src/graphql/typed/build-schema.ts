@@ -17,7 +17,7 @@ import {
   GraphQLString,
 } from 'graphql';
 import { Refusal } from '../../canvas/errors.js';
-import type { Json, JsonObject } from '../../canvas/json.js';
+import type { JsonObject } from '../../canvas/json.js';
 import { MOST_ROWS } from '../guards/reading-costs.js';
 import type { OperationContext } from '../operation-context.js';
 import { aggregateType } from './aggregates.js';
@@ -102,16 +102,15 @@ function rootsOf(table: TypedTable, inputs: GraphQLFieldConfigArgumentMap): Root
 }
 
 export function buildTypedSchema(surface: Surface): GraphQLSchema {
-  const { canvasId, tables, inputs, locked } = surface;
+  const { canvasId, tables, inputs, forLink } = surface;
   const inputNames = new Map(inputs.map(({ name }) => [spell(name), name]));
   const inputsArg = inputsArgument(inputs);
   const roots = tables.flatMap((node) => rootsOf(new TypedTable(node), inputsArg));
 
   function ask(root: Root, args: Arguments, info: GraphQLResolveInfo): Question {
     const set = Object.entries(args.inputs ?? {}).map(([field, value]) => [inputNames.get(field), value]);
-    const all = [...set, ...Object.entries(locked)] as [string, Json][];
     const reading = new Reading(root.table, args, root.wanted(selectedBelow(info.fieldNodes, info)));
-    return { canvasId, reading, inputs: all.length > 0 ? Object.fromEntries(all) : undefined };
+    return { canvasId, reading, inputs: set.length > 0 ? Object.fromEntries(set) : undefined };
   }
 
   const query = (root: Root): Field => ({
@@ -134,6 +133,7 @@ export function buildTypedSchema(surface: Surface): GraphQLSchema {
   const fields = (make: (root: Root) => Field) => Object.fromEntries(roots.map((root) => [root.name, make(root)]));
   const _canvasId = { type: new GraphQLNonNull(GraphQLID), description: 'The canvas.', resolve: () => canvasId };
   return new GraphQLSchema({
+    extensions: { builtForLink: forLink },
     query: new GraphQLObjectType({
       name: 'Query',
       description: 'All the fields of one query come from one state of the data.',

@@ -31,7 +31,8 @@ function settle(context: Context, question: Question): Promise<Result | undefine
         const same = questions.filter((_, index) => keys[index] === key);
         return { inputs: same[0]?.inputs, nodeIds: [...new Set(same.map(({ reading }) => reading.table.node.id))] };
       });
-      const settled = await context.services.engine.settleAll(question.canvasId, viewings, context.signal);
+      const reader = await context.reader(question.canvasId);
+      const settled = await reader.settleAll(question.canvasId, viewings, context.signal);
       return questions.map(({ reading }, index) =>
         settled[distinct.indexOf(keys[index] as string)]?.results.get(reading.table.node.id),
       );
@@ -90,6 +91,7 @@ async function* changes(
 export async function answerAlways(context: Context, question: Question): Promise<AsyncIterable<Read | Refusal>> {
   const { canvasId, inputs, reading } = question;
   const viewing = { nodeIds: [reading.table.node.id], inputs };
-  const settlements = await context.services.engine.follow(canvasId, viewing, context.signal);
-  return context.stream(canvasId, () => changes(context, question, settlements));
+  const reader = await context.reader(canvasId);
+  const settlements = await reader.follow(canvasId, viewing, context.signal);
+  return context.readerStream(canvasId, () => changes(context, question, settlements));
 }

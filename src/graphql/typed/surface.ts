@@ -1,4 +1,4 @@
-import type { InputValue, NodeKind } from '../../canvas/node.js';
+import type { NodeKind } from '../../canvas/node.js';
 import type { Column } from '../../canvas/result.js';
 import type { Frames } from '../../frames/frames.js';
 import { type Layout, readLayout } from '../../tables/layout.js';
@@ -28,15 +28,15 @@ export interface Surface {
   readonly writable: readonly WritableSurface[];
   /** Those that the caller may set. */
   readonly inputs: readonly InputSurface[];
-  /** Values by input name, which hold for every read. */
-  readonly locked: Readonly<Record<string, InputValue>>;
+  /** It holds only what one link shows. Any other schema is closed to guests. */
+  readonly forLink: boolean;
 }
 
 const TABLELESS: readonly NodeKind[] = ['INPUT', 'CHART', 'TEXT'];
 
 export const givesTable = ({ node }: NodeView): boolean => !TABLELESS.includes(node.kind);
 
-function inputSurface({ node: { name, description, value } }: NodeView): InputSurface {
+export function inputSurface({ node: { name, description, value } }: NodeView): InputSurface {
   const types = new Set([value].flat().flatMap((item) => (item === null ? [] : [typeof item])));
   const [type] = types.size === 1 ? types : [null];
   return { name, description, type: type as InputSurface['type'], list: Array.isArray(value) };
@@ -61,5 +61,5 @@ export async function surfaceOf(
   });
   const ofKind = (kind: NodeKind): NodeView[] => nodes.filter(({ node }) => node.kind === kind);
   const writable = (await Promise.all(ofKind('TABLE').map((view) => writableSurface(frames, view)))).flat();
-  return { canvasId, tables, writable, inputs: ofKind('INPUT').map(inputSurface), locked: {} };
+  return { canvasId, tables, writable, inputs: ofKind('INPUT').map(inputSurface), forLink: false };
 }

@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import type { DocumentNode } from 'graphql';
 import { LRUCache } from 'lru-cache';
+import { type Guest, isGuest } from '../../auth/auth.js';
 import { noSuchCanvas } from '../../canvas/errors.js';
 import type { Column } from '../../canvas/result.js';
 import type { Services } from '../context.js';
@@ -12,6 +13,7 @@ import type { NodeView } from '../views.js';
 import { buildTypedSchema } from './build-schema.js';
 import { CanvasOperations } from './canvas-operations.js';
 import { mustIntrospectLittle, rootFieldNames } from './documents.js';
+import { emptyLinkSurface, linkSurface } from './link-surface.js';
 import { spellNode } from './spelling.js';
 import { givesTable, type Surface, surfaceOf } from './surface.js';
 
@@ -56,7 +58,9 @@ export class TypedOperations {
   /** What runs this text on the canvas. Refuses a caller who may not view it, before the text is looked at. */
   async open(canvasId: string, text: string, visit: Visit): Promise<Operations> {
     const { auth } = this.services;
-    await auth.mustHaveRole(await auth.authenticate(visit.authorization), canvasId, 'VIEWER');
+    const who = await auth.identify(visit.authorization);
+    await auth.mustBeReader(who, canvasId);
+    if (isGuest(who)) return this.openForGuest(who, text, visit);
     const known = await this.look(canvasId);
     const typed = this.build(known.surface, known.key);
     let document: DocumentNode;
@@ -72,6 +76,21 @@ export class TypedOperations {
     if (fresh.size === 0) return typed.operations;
     const surface = await surfaceOf(this.services.frames, canvasId, known.nodes, fresh);
     return this.build(surface, keyOf(surface)).operations;
+  }
+
+  private async openForGuest(guest: Guest, text: string, visit: Visit): Promise<Operations> {
+    const empty = emptyLinkSurface(guest.link.canvasId);
+    const { operations } = this.build(empty, keyOf(empty));
+    let document: DocumentNode;
+    try {
+      document = operations.documents.parse(text);
+    } catch {
+      return operations;
+    }
+    const surface = await linkSurface(this.services, guest, document, visit.life.signal);
+    const typed = this.build(surface, keyOf(surface));
+    mustIntrospectLittle(document, typed.size);
+    return typed.operations;
   }
 
   private async look(canvasId: string): Promise<Known> {

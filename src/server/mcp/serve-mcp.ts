@@ -1,11 +1,13 @@
 // The Model Context Protocol, over Streamable HTTP. It keeps no session, so any server can answer any request.
 import { McpServer } from '@modelcontextprotocol/sdk/server/mcp.js';
 import { StreamableHTTPServerTransport } from '@modelcontextprotocol/sdk/server/streamableHttp.js';
+import { isGuest } from '../../auth/auth.js';
 import { Refusal } from '../../canvas/errors.js';
 import { type HttpVisit, readJson, refuseMethod } from '../exchange.js';
 import type { Gateway } from '../gateway.js';
 import { version } from '../package.js';
 import { toResult } from './answers.js';
+import { GUEST_TOOLS } from './guest-tools.js';
 import { type Ask, TOOLS } from './tools.js';
 
 const INSTRUCTIONS =
@@ -25,7 +27,7 @@ function askAs({ operations }: Gateway, visit: HttpVisit): Ask {
 
 export async function serveMcp(gateway: Gateway, visit: HttpVisit): Promise<void> {
   const { request, response } = visit;
-  const caller = await gateway.rateLimit.admit(visit.authorization, request.socket.remoteAddress, true);
+  const caller = await gateway.rateLimit.count(visit.authorization, request.socket.remoteAddress);
   if (caller instanceof Error) throw caller;
   if (request.method !== 'POST') return refuseMethod(response, 'POST');
   const body = await readJson(request);
@@ -34,7 +36,7 @@ export async function serveMcp(gateway: Gateway, visit: HttpVisit): Promise<void
 
   const server = new McpServer({ name: 'millpond', version }, { instructions: INSTRUCTIONS });
   const ask = askAs(gateway, visit);
-  for (const [name, { run, ...described }] of Object.entries(TOOLS)) {
+  for (const [name, { run, ...described }] of Object.entries(isGuest(caller) ? GUEST_TOOLS : TOOLS)) {
     server.registerTool(name, described, async (args: unknown) => toResult(await run(args as never, ask)));
   }
   const transport = new StreamableHTTPServerTransport({ sessionIdGenerator: undefined, enableJsonResponse: true });

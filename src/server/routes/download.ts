@@ -5,7 +5,7 @@ import type { Json } from '../../canvas/json.js';
 import type { NodeDocument } from '../../canvas/node.js';
 import type { DownloadFormat, Frame } from '../../frames/frames.js';
 import { rowQuerySchema } from '../../frames/select/query-schema.js';
-import type { CanvasRoute, Exchange } from '../route.js';
+import type { CanvasRoute, Exchange, GuestExchange } from '../route.js';
 
 const MEDIA_TYPES: Readonly<Record<DownloadFormat, string>> = {
   arrow: 'application/vnd.apache.arrow.stream',
@@ -23,7 +23,7 @@ function attachment(nodeName: string, format: DownloadFormat): string {
 }
 
 /** A parameter that is given twice is refused, since dropping one would drop a filter. */
-function readParameter({ query }: Exchange, name: string): Json | undefined {
+export function readParameter({ query }: Pick<Exchange, 'query'>, name: string): Json | undefined {
   const [text, ...more] = query.getAll(name);
   if (more.length > 0) throw new Refusal('BAD_INPUT', `The parameter ${name} is given twice. Give it once.`);
   try {
@@ -33,16 +33,17 @@ function readParameter({ query }: Exchange, name: string): Json | undefined {
   }
 }
 
-async function getFrame(exchange: Exchange, { id, name }: NodeDocument): Promise<Frame | null> {
+async function getFrame(exchange: Exchange | GuestExchange, { id, name }: NodeDocument): Promise<Frame | null> {
   const { canvasId, services, signal } = exchange;
   const inputs = readParameter(exchange, 'inputs');
-  if (inputs === undefined) return services.engine.getFrame(canvasId, id);
-  const { frame, error } = await services.engine.evaluate(canvasId, id, inputs, signal);
+  const reader = 'reader' in exchange ? exchange.reader : undefined;
+  if (inputs === undefined && !reader) return services.engine.getFrame(canvasId, id);
+  const { frame, error } = await (reader ?? services.engine).evaluate(canvasId, id, inputs, signal);
   if (error) throw new Refusal('CONFLICT', `"${name}" fails with these inputs. ${error.message}`);
   return frame;
 }
 
-async function download(exchange: Exchange, format: DownloadFormat): Promise<undefined> {
+async function download(exchange: Exchange | GuestExchange, format: DownloadFormat): Promise<undefined> {
   const { request, response, canvasId, params, services, signal } = exchange;
   const { db, engine, frames } = services;
   const id = params.nodeId ?? '';
@@ -84,4 +85,5 @@ export const downloadRoutes: CanvasRoute[] = (Object.keys(MEDIA_TYPES) as Downlo
   path: `nodes/:nodeId/data.${format}`,
   role: 'VIEWER',
   handle: (exchange) => download(exchange, format),
+  handleGuest: (exchange) => download(exchange, format),
 }));
