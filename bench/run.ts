@@ -7,9 +7,11 @@ import { editSession } from './cases/edit-session.js';
 import { editToPeer } from './cases/edit-to-peer.js';
 import { fanOut } from './cases/fan-out.js';
 import { hop } from './cases/hop.js';
+import { ingest, ingestLong } from './cases/ingest.js';
 import { pythonHop } from './cases/python-hop.js';
 import { scaleClients, scaleHistory, scaleNodes, scaleRows } from './cases/scale.js';
 import { select } from './cases/select.js';
+import { stream } from './cases/stream.js';
 import { hotCanvas, manyCanvases } from './cases/throughput.js';
 import { viewers } from './cases/viewers.js';
 import { watch } from './cases/watch.js';
@@ -34,6 +36,8 @@ const CASES: Cases = {
   'python-hop': pythonHop,
   select,
   drag,
+  stream,
+  ingest,
 };
 
 const SCALE_CASES: Cases = {
@@ -43,7 +47,7 @@ const SCALE_CASES: Cases = {
   'scale-history': scaleHistory,
 };
 
-const ALL = { ...CASES, ...SCALE_CASES };
+const ALL = { ...CASES, ...SCALE_CASES, 'ingest-long': ingestLong };
 
 const options = new Command('npm run bench --')
   .description('Measures Millpond beside its comparisons. docs/internals/performance.md gives the method.')
@@ -51,6 +55,7 @@ const options = new Command('npm run bench --')
   .addOption(new Option('--scale', 'compare the usual sizes with ten times as much').conflicts('only'))
   .option('--quick', 'small sizes and one round, to see that everything works')
   .option('--rounds <number>', "timed rounds, in place of each case's own number", wholeNumber(1, 1000))
+  .option('--minutes <number>', 'how long ingest-long writes, in place of 10', wholeNumber(1, 15))
   .option('--profile <folder>', "write CPU profiles of Millpond's server, taken during the timed rounds")
   .addOption(new Option('--json', 'print JSON').conflicts('markdown'))
   .option('--markdown', 'print a Markdown table')

@@ -61,6 +61,7 @@ export class Millpond implements Backend {
     private readonly servers: readonly [Server, ...Server[]],
     private readonly secret: string,
     readonly dataDir: string,
+    readonly databaseUrl: string,
   ) {}
 
   static async start(rig: Rig, { servers = 1, env = {} } = {}): Promise<Millpond> {
@@ -69,7 +70,7 @@ export class Millpond implements Backend {
     const dataDir = rig.folder();
     const started: [Server, ...Server[]] = [await serve(rig, dataDir, settings)];
     while (started.length < servers) started.push(await serve(rig, dataDir, settings));
-    return new Millpond(started, secret, dataDir);
+    return new Millpond(started, secret, dataDir, settings.DATABASE_URL);
   }
 
   /** The first server's process. */

@@ -15,6 +15,7 @@ export type Child = ChildProcessByStdio<Writable, Readable, null>;
 export interface RigOptions {
   readonly quick?: boolean;
   readonly rounds?: number;
+  readonly minutes?: number;
   /** The folder for CPU profiles. */
   readonly profile?: string;
 }
