@@ -18,7 +18,10 @@ export interface Part extends StoredFile {
   readonly greatestKey?: string | undefined;
 }
 
-/** Adding `added` to the frame `since` and taking `removed` away gives the present rows. */
+/**
+ * Adding `added` to the frame `since` and taking `removed` away gives the present rows. A view has neither: its change is
+ * its query over the change of its first table.
+ */
 export interface Change {
   readonly since: string;
   readonly added: Part | null;

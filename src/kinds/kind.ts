@@ -16,6 +16,8 @@ export interface Run {
   readonly parents: ReadonlyMap<string, Parent>;
   /** The node's last dataframe. */
   readonly previous?: Frame | null;
+  /** By `nameKey`, the frames that `previous` was made from. Unset if code or inputs differ, or a run was asked for. */
+  readonly basis?: ReadonlyMap<string, Frame> | undefined;
   /** A private path, where the run may make a file or a folder. It is deleted after the run. */
   readonly scratch: string;
   /** Aborts on cancel, time-out or a newer edit. The work must really stop, within half a second. */

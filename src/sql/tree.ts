@@ -18,6 +18,7 @@ export interface TreeNode {
   readonly group_expressions?: unknown;
   readonly aggregate_handling?: string;
   readonly distinct_on_targets?: unknown;
+  readonly setop_type?: string;
   readonly setop_all?: boolean;
   readonly left?: TreeNode;
   readonly right?: TreeNode;

@@ -91,22 +91,15 @@ describe('merged pieces equal the plain query', () => {
     expect(merged).toEqual(plain.map((value) => expect.closeTo(value, 6)));
   });
 
-  test('negated pieces take rows away, down to a sum of nothing', async () => {
-    const made = await split(['select count(*), sum(x), avg(price) from t']);
-    const all = await piecesOf(made, 'FROM t');
-    const columns = await headerOf(all);
-    for (const gone of ['id < 100', 'x is not null', 'true']) {
-      const taken = await over(made.negate(columns), await piecesOf(made, `FROM t WHERE ${gone}`));
-      const merged = await over(made.merge(columns), await over(made.regroup, `${all} UNION ALL ${taken}`));
-      expect(await rowsOf(merged)).toEqual(
-        await rowsOf(`select count(*), sum(x), avg(price) from t where not (${gone})`),
-      );
-    }
-  });
-
-  test.each(['min(x)', 'sum(big)', 'stddev(x)'])('rows cannot be taken from %s', async (aggregate) => {
-    const made = await split([`select ${aggregate} from t`]);
-    expect(made.negate(await headerOf(await piecesOf(made, 'FROM t')))).toBeNull();
+  test.each([
+    ['avg(price)', ['subtract', 'subtract']],
+    ['min(x), max(x)', ['above', 'below']],
+    ['sum(big)', [undefined, 'subtract']],
+    ['stddev(x)', ['subtract', undefined, undefined]],
+  ])('rows are taken from the pieces of %s only where that is exact', async (aggregates, removals) => {
+    const made = await split([`select ${aggregates} from t`]);
+    const [, ...measures] = made.measures(await headerOf(await piecesOf(made, 'FROM t')));
+    expect(measures.map(({ removal }) => removal)).toEqual(removals);
   });
 });
 

@@ -107,6 +107,8 @@ function compareFrames(before: Frame, after: Frame, input: Input, answers: Answe
   const columns = read.map((column) => column.name);
   const suspects = findSuspects(before, after, columns);
   if (suspects.length === 0 || after.rowCount === 0) return columns;
+  // Comparing so many rows would cost more than taking their change, and about as much as a run.
+  if (after.change && after.rowCount > MOST_ROWS_AS_SETS) return changedIn(input.name, []);
   const ordered = input.ordered || after.rowCount > MOST_ROWS_AS_SETS;
   if (input.parent?.value?.replaces === before.digest && headerChanges(before.columns, after.columns).length === 0) {
     // The parent's own run found that the frames differ. That settles it if the difference can lie nowhere else.

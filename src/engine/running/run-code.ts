@@ -2,9 +2,10 @@ import { type NodeDocument, nameKey } from '../../canvas/node.js';
 import { writeFrame } from '../../frames/frame-rows.js';
 import { type Difference, type Frame, MissingFile, RunFailure } from '../../frames/frames.js';
 import { filesOf } from '../../frames/parts/files.js';
-import type { Parent, Product } from '../../kinds/kind.js';
+import type { Parent, Product, Run } from '../../kinds/kind.js';
 import type { CanvasTransaction } from '../../sync/transaction.js';
 import type { EngineDependencies } from '../dependencies.js';
+import { definitionOf } from '../graph/cell.js';
 import type { Lease, Outcome } from '../graph/lease.js';
 import { type Question, referenceKey } from '../graph/verify.js';
 import { sha256 } from '../requests/spec.js';
@@ -71,6 +72,19 @@ function parentsOf({ cell, inputs }: Lease): Map<string, Parent> {
   return parents;
 }
 
+/** The frames that the last result was made from, if it was made by this code from the same inputs' values. */
+function basisOf({ cell, inputs }: Lease): Run['basis'] {
+  const { trace, forced, spec } = cell;
+  if (!trace || trace.error || forced || trace.definition !== definitionOf(cell)) return undefined;
+  const basis = new Map<string, Frame>();
+  for (const { name } of spec.analysis.references) {
+    const [read, input] = [trace.reads, inputs].map((all) => all.find(({ key }) => key === referenceKey(name)));
+    if (read?.frame) basis.set(nameKey(name), read.frame);
+    else if (read?.fingerprint !== input?.fingerprint) return undefined;
+  }
+  return basis;
+}
+
 async function keep(
   { frames }: EngineDependencies,
   { cell }: Lease,
@@ -128,6 +142,7 @@ export async function runCode(dependencies: EngineDependencies, job: Job): Promi
         analysis: lease.cell.spec.analysis,
         parents: parentsOf(lease),
         previous: lease.cell.value?.frame ?? null,
+        basis: basisOf(lease),
         scratch: scratch.path,
         signal,
         print,

@@ -1,13 +1,15 @@
 import { nameKey } from '../../canvas/node.js';
 import { RunFailure } from '../../frames/frames.js';
 import type { Kind, KindServices } from '../kind.js';
+import { RowGrain } from './changes/row-grain.js';
 import { Parser } from './parser.js';
 import { PartialAggregates } from './pieces/partial-aggregates.js';
 import { runFromPieces } from './pieces/run-from-pieces.js';
 
-export function sqlKind(services: Pick<KindServices, 'frames' | 'settings'>): Kind {
+export function sqlKind(services: Pick<KindServices, 'db' | 'frames' | 'settings'>): Kind {
   const parser = new Parser(services.frames);
   const pieces = new PartialAggregates(services);
+  const rowGrain = new RowGrain(services);
   return {
     analyse: async (node) => (await parser.inspect(node.code ?? '')).analysis,
     rename: (code, from, to) => parser.rename(code, from, to),
@@ -29,7 +31,9 @@ export function sqlKind(services: Pick<KindServices, 'frames' | 'settings'>): Ki
         if (!parent || !('value' in parent)) throw new RunFailure('MISSING_INPUT', `No input is named "${name}".`);
         return { name, value: parent.value };
       });
-      return runFromPieces(services, pieces, { ...run, analysis, statement, tables, inputs });
+      const sqlRun = { ...run, analysis, statement, tables, inputs };
+      const followed = await rowGrain.attempt(sqlRun);
+      return followed && typeof followed !== 'string' ? followed : runFromPieces(services, pieces, sqlRun, followed);
     },
   };
 }

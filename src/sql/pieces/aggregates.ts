@@ -12,8 +12,8 @@ export interface Piece {
   make(over: Over, x: Expression): Expression;
   /** Of several pieces. `own` is this piece's column. */
   combine(over: Over, own: Expression, held: Held): Expression;
-  /** Adding its negation takes rows away again, exactly so unless its type is DOUBLE. */
-  readonly subtracts?: true;
+  /** How rows are taken away again, if they can be. Subtracting is exact unless its type is DOUBLE. */
+  readonly removal?: 'subtract' | 'above' | 'below' | undefined;
 }
 
 export interface Aggregate {
@@ -27,15 +27,15 @@ const double = (value: Expression): Expression => cast(value, 'DOUBLE');
 const times = (one: Expression, other: Expression): Expression => call('*', one, other);
 const countOf = (over: Over, counts: Expression): Expression => cast(coalesce(over('sum', counts), ZERO), 'BIGINT');
 
-export const ROWS: Piece = { make: (over) => over('count_star'), combine: countOf, subtracts: true };
+export const ROWS: Piece = { make: (over) => over('count_star'), combine: countOf, removal: 'subtract' };
 const COUNT: Piece = { ...ROWS, make: (over, x) => over('count', x) };
 
 const counting = (piece: Piece): Aggregate => ({ pieces: [piece], merge: (over, [own]) => countOf(over, own) });
 
 /** For a function that can be applied to its own results. */
-function repeating(name: string): Aggregate {
+function repeating(name: string, removal?: Piece['removal']): Aggregate {
   return {
-    pieces: [{ make: (over, x) => over(name, x), combine: (over, own) => over(name, own) }],
+    pieces: [{ make: (over, x) => over(name, x), combine: (over, own) => over(name, own), removal }],
     merge: (over, [own]) => over(name, own),
   };
 }
@@ -43,7 +43,7 @@ function repeating(name: string): Aggregate {
 const adding = (name: string): Piece => ({
   make: (over, x) => over(name, x),
   combine: (over, own) => over('sum', own),
-  subtracts: true,
+  removal: 'subtract',
 });
 
 /** The count tells a sum of nothing, which is NULL, from one whose terms have all been taken away again. */
@@ -119,8 +119,8 @@ export const AGGREGATES: ReadonlyMap<string, Aggregate> = new Map([
   ['countif', summing('count_if')],
   ['avg', AVERAGE],
   ['mean', AVERAGE],
-  ['min', repeating('min')],
-  ['max', repeating('max')],
+  ['min', repeating('min', 'above')],
+  ['max', repeating('max', 'below')],
   ['bool_and', repeating('bool_and')],
   ['bool_or', repeating('bool_or')],
   ['bit_and', repeating('bit_and')],

@@ -26,6 +26,15 @@ import {
 /** The name by which the pieces are read. */
 export const PIECES_TABLE = `${PREFIX}table`;
 
+/**
+ * How rows are taken out of a column of the pieces: by adding the negation of theirs, or by leaving it as it is if theirs
+ * is `above` or `below` it. Otherwise its group must be made again.
+ */
+export interface Removal {
+  readonly name: string;
+  readonly removal: Piece['removal'];
+}
+
 export interface Split {
   /** Reads ROWS_TABLE and side tables. The pieces of two sets of rows, put together, are pieces of them all. */
   readonly pieces: Select;
@@ -37,8 +46,8 @@ export interface Split {
   readonly passing: Select;
   /** Makes one row of the pieces of each group, and drops a group that has no rows left. */
   readonly regroup: Select;
-  /** Gives pieces that take these rows away again, or null if that would not be exact. */
-  negate(columns: readonly Column[]): Select | null;
+  /** The columns after the groups, of which the first counts rows. */
+  measures(columns: readonly Column[]): Removal[];
   /** Gives the query's result, but not its column names. Throws Declined if the pieces' columns do not allow it. */
   merge(columns: readonly Column[]): Select;
 }
@@ -175,10 +184,11 @@ export function splitGroups(levels: readonly Level[], moving: ReadonlySet<string
       ...fromPieces(({ piece, name, held }) => piece.combine(call, column(name), held), positions),
       having: compare(call('sum', rows), 'GREATERTHAN', constant(0)),
     },
-    negate: (columns) =>
-      all.every(({ piece, name }) => piece.subtracts && typesIn(columns)(name) !== 'DOUBLE')
-        ? fromPieces(({ name }) => call('-', column(name)))
-        : null,
+    measures: (columns) =>
+      all.map(({ name, piece: { removal } }) => ({
+        name,
+        removal: removal === 'subtract' && typesIn(columns)(name) === 'DOUBLE' ? undefined : removal,
+      })),
     merge(columns) {
       checkDimensions([...below.dimensions, ...lifter.dimensions], typesIn(columns));
       return mergeAll(typesIn(columns));

@@ -41,7 +41,12 @@ async function looksTooMany(connection: DuckDBConnection, plan: Plan, rows: numb
   return Number((await connection.runAndReadAll(plan.estimate)).value(0, 0)) > most * ESTIMATE_SLACK;
 }
 
-async function writePieces(connection: DuckDBConnection, plan: Plan, query: string, order: Order): Promise<Table> {
+export async function writePieces(
+  connection: DuckDBConnection,
+  plan: Plan,
+  query: string,
+  order: Omit<Order, 'tables'>,
+): Promise<Table> {
   const { pieceColumns: columns } = plan;
   await connection.run(`CREATE TEMP TABLE ${HELD} AS FROM ${nested(query)} LIMIT ${order.most + 1}`);
   // Sums of integers have 128 bits, which take many times longer to read from Parquet than the 64 that they mostly need.

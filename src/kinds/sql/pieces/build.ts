@@ -1,4 +1,4 @@
-import { type Frames, RunFailure } from '../../../frames/frames.js';
+import { type Frame, type Frames, RunFailure } from '../../../frames/frames.js';
 import type { Relation } from '../../../frames/views/view.js';
 import { withInlined } from '../../../frames/views/with-relations.js';
 import { ROWS_TABLE } from '../../../sql/pieces/inline-views.js';
@@ -16,6 +16,10 @@ const MOST_PIECES = 1_000_000;
 /** Where fewer pieces would do for the present move, more are worth it only while they merge as quickly. */
 const MOST_THRIFTY = 120_000;
 
+export function mostPieces({ rowCount }: Frame, thrifty: boolean): number {
+  return Math.min(Math.max(Math.floor(rowCount / LEAST_ROWS), VERY_FEW), thrifty ? MOST_THRIFTY : MOST_PIECES);
+}
+
 /** Groups all the chain's rows into pieces that leave `moving` free. */
 export async function build(
   frames: Frames,
@@ -25,10 +29,7 @@ export async function build(
   signal: AbortSignal,
 ): Promise<Outcome> {
   const { definition, rows } = chain;
-  const most = Math.min(
-    Math.max(Math.floor(rows.rowCount / LEAST_ROWS), VERY_FEW),
-    thrifty ? MOST_THRIFTY : MOST_PIECES,
-  );
+  const most = mostPieces(rows, thrifty);
   const read = [{ ...rows, name: ROWS_TABLE }, ...chain.sides];
   const [scratch, loan] = [frames.reserve(), frames.borrow()];
   try {

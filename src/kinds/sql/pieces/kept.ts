@@ -16,6 +16,9 @@ export interface Pieces {
   readonly loan: Loan;
 }
 
+/** Viewers and the shared canvas may be some waves apart. */
+const MOST_VERSIONS = 4;
+
 export const sidesOf = ({ sides }: Chain): string => sides.map(({ id }) => id).join();
 
 /** Those of the chain's inputs that have another value in `earlier`. */
@@ -54,6 +57,17 @@ export class Kept {
     return smallest && this.recent.get(smallest);
   }
 
+  /** Those that would answer the chain if they had its rows, smallest first. */
+  findBehind(chain: Chain): Pieces[] {
+    return [...(this.byDefinition.get(chain.definition) ?? [])]
+      .filter((pieces) => serves({ ...pieces, rows: chain.rows }, chain))
+      .sort((one, other) => one.frame.rowCount - other.frame.rowCount);
+  }
+
+  drop(pieces: Pieces): void {
+    this.recent.delete(pieces);
+  }
+
   /** Takes over their loan. False if they alone are over the budget. */
   add(pieces: Pieces): boolean {
     if (!this.recent.set(pieces, pieces).has(pieces)) {
@@ -61,6 +75,8 @@ export class Kept {
       return false;
     }
     this.byDefinition.set(pieces.definition, (this.byDefinition.get(pieces.definition) ?? new Set()).add(pieces));
+    const versions = [...(this.byDefinition.get(pieces.definition) ?? [])].filter(({ plan }) => plan === pieces.plan);
+    for (const outdated of versions.slice(0, -MOST_VERSIONS)) this.drop(outdated);
     return true;
   }
 }

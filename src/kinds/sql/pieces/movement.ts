@@ -5,6 +5,7 @@ import { changedInputs, sidesOf } from './kept.js';
 
 interface Sighting extends Pick<Chain, 'inputs'> {
   readonly sides: string;
+  readonly rowsId: string;
   readonly ever: readonly string[];
 }
 
@@ -13,6 +14,8 @@ export interface Movement {
   readonly now: readonly string[];
   readonly ever: readonly string[];
   readonly sidesChanged: boolean;
+  /** Rows have come to the large table or gone from it. */
+  readonly rowsMoved: boolean;
 }
 
 const MOST_CHARACTERS = 4 * 2 ** 20;
@@ -24,11 +27,16 @@ export class Movements {
   });
 
   see(chain: Chain): Movement {
-    const sides = sidesOf(chain);
-    const last = this.last.get(chain.definition) ?? { inputs: [], sides, ever: [] };
+    const [sides, rowsId] = [sidesOf(chain), chain.rows.id];
+    const last = this.last.get(chain.definition) ?? { inputs: [], sides, rowsId, ever: [] };
     const now = changedInputs(chain, last.inputs);
     const ever = [...new Set([...last.ever, ...now])].sort();
-    this.last.set(chain.definition, { inputs: chain.inputs, sides, ever });
-    return { now: now.sort(), ever, sidesChanged: sides !== last.sides };
+    this.last.set(chain.definition, { inputs: chain.inputs, sides, rowsId, ever });
+    return {
+      now: now.sort(),
+      ever,
+      sidesChanged: sides !== last.sides,
+      rowsMoved: !!chain.rows.change && rowsId !== last.rowsId,
+    };
   }
 }

@@ -1,4 +1,4 @@
-// Answers a query from pieces once one of its inputs has been seen to move.
+// Answers a query from pieces once its rows, or one of its inputs, have been seen to move.
 import { LRUCache } from 'lru-cache';
 import type { Column } from '../../../canvas/result.js';
 import type { Table } from '../../../frames/frames.js';
@@ -7,6 +7,7 @@ import { withBodies } from '../../../frames/store/with-files.js';
 import { replaceInputs } from '../../../sql/constants.js';
 import type { KindServices, Run } from '../../kind.js';
 import { build, type Outcome } from './build.js';
+import { Follower } from './catch-up.js';
 import { type Chain, digestOf } from './chain.js';
 import { Kept, type Pieces, serves, sidesOf } from './kept.js';
 import type { Merge, mergeCount, mergePieces } from './merge-task.js';
@@ -34,12 +35,14 @@ const declined = (reason: string): Answer<never> => ({ value: null, how: `not me
 
 export class PartialAggregates {
   private readonly kept: Kept;
+  private readonly follower: Follower;
   private readonly movements = new Movements();
   private readonly building = new Map<string, SharedWork<Outcome>>();
   private readonly reasons = new LRUCache<string, string>({ max: 10_000, ttl: DECLINED_MS });
 
-  constructor(private readonly services: Pick<KindServices, 'frames' | 'settings'>) {
+  constructor(private readonly services: Pick<KindServices, 'db' | 'frames' | 'settings'>) {
     this.kept = new Kept(services.settings.piecesMb * 2 ** 20);
+    this.follower = new Follower(services, this.kept);
   }
 
   /** The result of a query that aggregates. `sorts` gives it the fixed order of a grouped result. */
@@ -73,9 +76,12 @@ export class PartialAggregates {
     use: (merge: Merge, pieces: Pieces) => Promise<T>,
   ): Promise<Answer<T>> {
     const { frames } = this.services;
-    const { now, ever, sidesChanged } = this.movements.see(chain);
-    const found = this.kept.find(chain);
-    if (!found && now.length === 0) return { value: null };
+    const { now, ever, sidesChanged, rowsMoved } = this.movements.see(chain);
+    const current = this.kept.find(chain);
+    const caughtUp = current ? null : await this.follower.catchUp(chain, signal);
+    const found = current ?? caughtUp?.pieces;
+    // A view's count follows its rows with no pieces.
+    if (!found && now.length === 0 && (!rowsMoved || chain.counted)) return { value: null };
     if (!found && sidesChanged) return declined('a table that it joins changed as well');
     try {
       // Pieces for all the inputs that have moved serve the most, if there are few enough of them.
@@ -88,7 +94,8 @@ export class PartialAggregates {
         use({ merge, columns, typesVary, pieces: body, inputs: chain.inputs }, made),
       );
       const count = made.frame.rowCount.toLocaleString('en');
-      return { value, how: `merged from ${count} ${found ? 'kept' : 'new'} piece${count === '1' ? '' : 's'}` };
+      const how = `merged from ${count} ${found ? 'kept' : 'new'} piece${count === '1' ? '' : 's'}`;
+      return { value, how: caughtUp ? `${how}, which ${caughtUp.how}` : how };
     } catch {
       signal.throwIfAborted();
       // The plain run has the last word on whether this is an error, and puts it in the query's own terms.

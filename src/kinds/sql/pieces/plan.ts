@@ -8,7 +8,7 @@ import { nameFields } from '../../../frames/types.js';
 import { type Input, replaceInputs } from '../../../sql/constants.js';
 import { type Level, sideTable } from '../../../sql/pieces/inline-views.js';
 import { knowAggregates, printTree, readTree } from '../../../sql/pieces/print.js';
-import { PIECES_TABLE, splitGroups } from '../../../sql/pieces/split-groups.js';
+import { PIECES_TABLE, type Removal, splitGroups } from '../../../sql/pieces/split-groups.js';
 import { Declined, parametersIn, type Select } from '../../../sql/pieces/syntax.js';
 import { getFormulas } from '../formulas.js';
 import { bindInputs } from '../inputs.js';
@@ -21,7 +21,8 @@ export interface Plan {
   readonly estimate: string;
   readonly passing: string;
   readonly regroup: string;
-  readonly negate: string | null;
+  readonly groups: readonly string[];
+  readonly measures: readonly Removal[];
   readonly merge: string;
   /** The inputs whose values are in the pieces. */
   readonly fixed: readonly Input[];
@@ -92,7 +93,7 @@ export async function makePlan(
   const pieceColumns = await describeQuery(connection, pieces).catch(() => {
     throw new Declined('DuckDB cannot group or add its values apart from the rest of the query');
   });
-  const [merging, negating] = [split.merge(pieceColumns), split.negate(pieceColumns)];
+  const merging = split.merge(pieceColumns);
   const merge = await print(merging);
   const trial = withTables({ [PIECES_TABLE]: selectNothing(pieceColumns) }, replaceInputs(merge, chain.inputs));
   const merged = await describeQuery(connection, trial).catch(() => null);
@@ -103,7 +104,8 @@ export async function makePlan(
     estimate: replaceInputs(await print(split.estimate), fixed),
     passing: await print(split.passing),
     regroup: await print(split.regroup),
-    negate: negating && (await print(negating)),
+    groups: split.groups,
+    measures: split.measures(pieceColumns),
     merge,
     fixed,
     pieceColumns,

@@ -1,4 +1,5 @@
 // Gives a SQL node's product from pieces where that can be done, and from the plain run otherwise.
+import { AGGREGATES } from '../../../sql/changes/linear.js';
 import type { KindServices, Product } from '../../kind.js';
 import { keepIfEqual, runPlainly, type SqlRun } from '../plain-run.js';
 import { draftView, getHeaderObstacle, makeView } from '../views.js';
@@ -38,8 +39,16 @@ async function tryPieces(
   return { value: { frame }, how: `kept as a view, with a count ${how}` };
 }
 
-export async function runFromPieces(services: Services, pieces: PartialAggregates, run: SqlRun): Promise<Product> {
+/** `obstacle` is what kept the run from taking only its parents' change, if they have one. */
+export async function runFromPieces(
+  services: Services,
+  pieces: PartialAggregates,
+  run: SqlRun,
+  obstacle: string | null,
+): Promise<Product> {
   const { value, how } = await tryPieces(services, pieces, run);
   const product = value ?? (await runPlainly(services, run));
-  return { ...product, how: [product.how, how].filter(Boolean).join('; ') };
+  // Of a query that aggregates, the pieces know better what is in the way.
+  const inFull = obstacle === AGGREGATES && how ? `ran in full: ${how}` : `ran in full, because ${obstacle}`;
+  return { ...product, how: [product.how, obstacle && !value ? inFull : how].filter(Boolean).join('; ') };
 }
