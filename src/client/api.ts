@@ -36,6 +36,8 @@ export interface Api {
   watchResults(request: ResultsRequest): Watch<ResultsRequest, Results>;
   /** Resolves when the rows are durable. With an `idempotencyKey`, a write that rejected is safe to send again. */
   writeRows(write: WriteRowsMutationVariables): Promise<WriteRowsMutation['writeRows']>;
+  /** The same for a file, whose `type` says whether it is JSON, JSON Lines, CSV or Parquet. */
+  writeFile(canvasId: string, nodeId: string, content: Blob): Promise<WriteRowsMutation['writeRows']>;
   /** Resolves with the `fileId` for a FILE node. */
   upload(canvasId: string, name: string, content: Blob | string): Promise<string>;
   download(
@@ -73,6 +75,11 @@ export function createApi(options: ApiOptions): Api {
     watchRows: (request) => watchRows(socket, request),
     watchResults: (request) => watchResults(socket, request),
     writeRows: async (write) => (await api.request(WriteRows, write)).writeRows,
+
+    async writeFile(canvasId, nodeId, body) {
+      const url = resolveRoute(options, 'canvases', canvasId, 'nodes', nodeId, 'rows');
+      return (await send(options, url, { method: 'POST', body })).json();
+    },
 
     async upload(canvasId, name, content) {
       const url = resolveRoute(options, 'canvases', canvasId, 'files');

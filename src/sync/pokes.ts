@@ -73,6 +73,7 @@ export function createPokes(db: Sql, log: Logger, metrics: SyncMetrics): PokeHub
 
   return {
     subscribe: (canvasId, signal) => versions.subscribe(canvasId, signal),
+    hasSubscribers: (canvasId) => versions.has(canvasId),
     announce(canvasId, version, more) {
       if (more) return progress.add(canvasId, version);
       progress.drop(canvasId);

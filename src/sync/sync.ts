@@ -26,6 +26,8 @@ export interface EditHooks {
 }
 
 export interface Pokes {
+  /** Whether anything in this process follows the canvas. */
+  hasSubscribers(canvasId: string): boolean;
   /**
    * Yields the canvas's version now and after commits on any server; a slow reader gets only the newest.
    * Ends when the signal aborts, and refuses with NOT_FOUND once the canvas is deleted.

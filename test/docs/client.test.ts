@@ -9,7 +9,7 @@ const server = await startTestServer({ demo: true, env: { MILLPOND_PYTHON: 'abse
 const user = await server.user('demo');
 afterAll(() => server.close());
 
-const PAGES = ['docs/reference/client.md', 'docs/guides/build-a-frontend.md'];
+const PAGES = ['docs/reference/client.md', 'docs/guides/build-a-frontend.md', 'docs/guides/stream-events-in.md'];
 const page = PAGES.map((path) => readFileSync(path, 'utf8')).join('\n');
 const examples = [...page.matchAll(/^## ([^\n]+)\n(?:(?!^## ).)*?```js\n(.*?)```\s+```text\n(.*?)```/gms)];
 

@@ -1,6 +1,7 @@
 import { DuckDBInstance } from '@duckdb/node-api';
 import { expect, test } from 'vitest';
-import { loadDemo } from '../../src/server/demo.js';
+import { startFeed } from '../../src/server/demo/feed.js';
+import { loadDemo, loadLiveDemo } from '../../src/server/demo/load.js';
 import { TestCanvas } from '../support/canvas.js';
 import { needs } from '../support/needs.js';
 import { pythonEnv } from '../support/python.js';
@@ -79,6 +80,22 @@ test('loading the demo again leaves it as people edited it', async () => {
   await canvas.delete('about');
   expect(await loadDemo(setting.server.services, 'demo')).toBe(canvas.id);
   expect(await canvas.node('about')).toBeNull();
+});
+
+test('the live demo is fed once someone watches it, and its headline adds up', async () => {
+  const { services } = setting.server;
+  const canvas = new TestCanvas(await setting.server.user('demo'), await loadLiveDemo(services, 'demo'));
+  await canvas.settled();
+  const stop = startFeed(services, canvas.id);
+  const watching = 'subscription ($c: ID!) { watchRows(canvasId: $c, nodeId: "orders") { rowCount } }';
+  for await (const { watchRows } of canvas.user.subscribe(watching, { c: canvas.id }))
+    if (watchRows.rowCount > 0) break;
+  await stop();
+  await canvas.settled();
+  const rows = await canvas.rows('orders');
+  const cents = rows.reduce((sum, { amount }) => sum + Number(amount.replace('.', '')), 0);
+  expect(await canvas.rows('totals')).toEqual([{ orders: rows.length, revenue: (cents / 100).toFixed(2) }]);
+  expect((await canvas.nodes()).filter((node) => node.status !== 'SUCCESS')).toEqual([]);
 });
 
 test.runIf(hasPython)('every node of the demo succeeds', async () => {

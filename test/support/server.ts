@@ -1,4 +1,4 @@
-import { loadDemo } from '../../src/server/demo.js';
+import { loadDemo } from '../../src/server/demo/load.js';
 import { serveHttp } from '../../src/server/http.js';
 import { openServices } from '../../src/server/open.js';
 import { takePort } from '../../src/server/port.js';

@@ -17,21 +17,24 @@ async function serve(options: Options): Promise<void> {
   const settings = settingsFor(options);
   logStrays(settings.logLevel);
   const port = await takePort(options.host, options.port);
-  const [{ openServices }, { serveHttp }, { loadDemo }] = await Promise.all([
+  const [{ openServices }, { serveHttp }, { loadDemo, loadLiveDemo }, { startFeed }] = await Promise.all([
     import('../open.js'),
     import('../http.js'),
-    import('../demo.js'),
+    import('../demo/load.js'),
+    import('../demo/feed.js'),
   ]);
   const { services, close } = await openServices(settings, options);
 
   try {
     const canvasId = options.demo ? await loadDemo(services, DEMO_USER) : null;
+    const liveId = options.demo ? await loadLiveDemo(services, DEMO_USER) : null;
+    const stopFeed = liveId ? startFeed(services, liveId) : null;
     const drain = serveHttp(port, services, settings);
     // Where sign-in is configured, output is likely to be collected, and must not hold an administrator's token.
     const token = settings.signInConfigured ? '' : `#token=${await services.auth.sign(DEMO_USER, { admin: true })}`;
     console.log(`Millpond is ready: ${port.url}/${canvasId ? `?canvas=${canvasId}` : ''}${token}`);
     await stop;
-    await drain();
+    await Promise.all([stopFeed?.(), drain()]);
   } finally {
     await close();
   }
@@ -43,5 +46,5 @@ export const serveCommand = new Command('serve')
   .option('--host <address>', 'the address to listen on', '127.0.0.1')
   .addOption(dataDirOption())
   .option('--no-worker', 'leave the running of nodes to "millpond worker"')
-  .option('--no-demo', 'do not load the demo canvas')
+  .option('--no-demo', 'do not load the demo canvases')
   .action(serve);

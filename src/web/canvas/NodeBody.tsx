@@ -30,7 +30,7 @@ function Computed({ node, showCode, focusCode, onCodeFocused }: NodeBodyProps) {
     <div className="node-body" data-kind={node.kind} data-current={isCurrent(status)}>
       {showCode && <CodeEditor node={node} focused={focusCode} onFocused={onCodeFocused} />}
       <div className="node-result">
-        {result?.error && result.status === 'ERROR' && !isBlank && <NodeProblem error={result.error} />}
+        {result?.error && !isBlank && <NodeProblem error={result.error} />}
         {result?.notices.map((notice) => (
           <p key={notice} className="caution nodrag">
             <Info aria-hidden />

@@ -5,6 +5,7 @@ import {
   Download,
   Ellipsis,
   History,
+  Inbox,
   Maximize2,
   PanelRight,
   Pencil,
@@ -72,6 +73,11 @@ function Items({ node, onRename }: NodeMenuProps) {
           <MenuItem icon={Copy} keys={`${MOD} D`} onSelect={() => stage.duplicate(node)}>
             Duplicate
           </MenuItem>
+          {hasRows && (
+            <MenuItem icon={Inbox} onSelect={() => stage.copyIntoTable(node).catch(showError)}>
+              Copy into a table
+            </MenuItem>
+          )}
           <MenuItem icon={Trash2} keys="Del" danger onSelect={() => workspace.edits.delete([node.id])}>
             Delete
           </MenuItem>

@@ -1,6 +1,7 @@
 import type { ReactFlowInstance } from '@xyflow/react';
 import { createContext, use } from 'react';
 import type { MutatorArguments, NodeDocument, NodeKind } from '../../client/index.js';
+import { quoteSql } from '../editor/sql-dialect.js';
 import { Store } from '../store.js';
 import { showError, showToast } from '../ui/Toasts.js';
 import { KINDS, sizeOf } from '../workspace/kinds.js';
@@ -86,7 +87,8 @@ export class Stage {
     void this.getFlow().fitView({ ...FIT, ...glide() });
   }
 
-  async add(fields: NewNode, wanted?: Point): Promise<void> {
+  /** Resolves with the new node's id, or with null after showing why not. */
+  async add(fields: NewNode, wanted?: Point): Promise<string | null> {
     const { live, edits } = this.workspace;
     const size = sizeOf(fields);
     const bounds = this.getBounds();
@@ -100,14 +102,16 @@ export class Stage {
       size,
     );
     const id = newId();
-    if (!(await edits.create({ name: KINDS[fields.kind].name, ...fields, ...place, id }))) return;
+    if (!(await edits.create({ name: KINDS[fields.kind].name, ...fields, ...place, id }))) return null;
     void this.reveal(id);
-    if (fields.kind === 'INPUT' || fields.kind === 'DATA') this.panel.set('details');
+    if (['INPUT', 'DATA', 'TABLE'].includes(fields.kind)) this.panel.set('details');
     else if (fields.kind !== 'FILE' && !(fields.kind === 'CHART' && fields.code)) this.toEdit.set(id);
+    return id;
   }
 
   /** Adds an empty node of a kind; for a file, after asking which. */
   addKind(kind: NodeKind): void {
+    if (kind === 'TABLE') return void this.add({ kind, code: 'seen TIMESTAMPTZ,\nname TEXT,\namount DOUBLE\n' });
     if (kind !== 'FILE') return void this.add({ kind, ...(kind === 'INPUT' && { value: '' }) });
     const picker = Object.assign(document.createElement('input'), { type: 'file', multiple: true });
     picker.onchange = () => this.addFiles([...(picker.files ?? [])]);
@@ -120,6 +124,24 @@ export class Stage {
     const code = { SQL: starterSql, PYTHON: starterPython, CHART: starterChart }[kind](parent, columns);
     const beside = { x: parent.x + sizeOf(parent).width + COLUMN_GAP, y: parent.y };
     void this.add({ kind, code, name: nameFrom(`${parent.name} ${KINDS[kind].name}`) }, beside);
+  }
+
+  /** Adds a table that programs can write to, which starts with the columns and rows of `source`. */
+  async copyIntoTable(source: NodeDocument): Promise<void> {
+    const { live } = this.workspace;
+    const columns = live.state.results.get(source.id)?.dataframe?.columns ?? [];
+    const dismiss = showToast({ message: `Copying ${source.name}…`, lasting: true });
+    try {
+      const rows = await (await live.api.download(live.id, source.id, 'parquet')).blob();
+      const code = columns.map(({ name, type }) => `${quoteSql(name)} ${type}`).join(',\n');
+      const beside = { x: source.x + sizeOf(source).width + COLUMN_GAP, y: source.y };
+      const nodeId = await this.add({ kind: 'TABLE', code, name: nameFrom(`${source.name} table`) }, beside);
+      if (!nodeId) return;
+      await live.synced();
+      await live.api.writeFile(live.id, nodeId, rows);
+    } finally {
+      dismiss();
+    }
   }
 
   duplicate({ id: _, ...fields }: NodeDocument): void {

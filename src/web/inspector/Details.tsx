@@ -13,6 +13,7 @@ import { InputSettings } from './InputSettings.js';
 import { NodePicker } from './NodePicker.js';
 import { withOption } from './options.js';
 import { SourceSettings } from './SourceSettings.js';
+import { TableSettings } from './TableSettings.js';
 
 function Relatives({ title, ids }: { title: string; ids: readonly string[] }) {
   const stage = useStage();
@@ -57,6 +58,7 @@ export function Details({ node }: { node: NodeDocument }): ReactNode {
         </Field>
         {kind === 'INPUT' && <InputSettings node={node} />}
         {kind === 'DATA' && <SourceSettings node={node} />}
+        {kind === 'TABLE' && canEdit && <TableSettings node={node} />}
         {kind === 'FILE' ? (
           <FileSettings node={node} />
         ) : (

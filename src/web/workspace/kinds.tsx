@@ -41,7 +41,7 @@ export function sizeOf({
   return { width: width ?? KINDS[kind].width, height: height ?? KINDS[kind].height };
 }
 
-export const makesTable = (kind: NodeKind): boolean => ['FILE', 'DATA', 'SQL', 'PYTHON'].includes(kind);
+export const makesTable = (kind: NodeKind): boolean => ['FILE', 'DATA', 'TABLE', 'SQL', 'PYTHON'].includes(kind);
 
 export function KindIcon({ kind }: { kind: NodeKind }): ReactNode {
   const { icon: Icon, label } = KINDS[kind];

@@ -1,6 +1,8 @@
+import { execFile } from 'node:child_process';
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { text } from 'node:stream/consumers';
+import { promisify } from 'node:util';
 import { afterAll, expect, onTestFinished, test } from 'vitest';
 import { TestCanvas } from '../../support/canvas.js';
 import { createTestDatabase } from '../../support/database.js';
@@ -37,6 +39,26 @@ export function useModel() {
 }
 
 export function kinds(world, model) {
+  test.runIf(needs('curl', 'bash'))(
+    'a table is made empty or from a file, and its curl line writes a row',
+    async () => {
+      const canvas = await world.canvas();
+      await canvas.add('sales', 'FILE', { fileId: await canvas.upload('sales.csv', "it's $(id),n\nYork,4\n") });
+      const page = await world.open(world.ann, `?canvas=${canvas.id}`);
+      await expectRows(page, 'sales').toEqual([['York', '4']]);
+      await choose(page, 'Actions for sales', 'Copy into a table');
+      await expectRows(page, 'sales_table').toEqual([['York', '4']]);
+      await button(page, 'Make a key').click();
+      await promisify(execFile)('bash', ['-c', await page.locator('.command', { hasText: 'mpk_' }).textContent()]);
+      await expectRows(page, 'sales_table').toEqual([
+        ['York', '4'],
+        ['text', '1'],
+      ]);
+      await button(page, 'Add Table').click();
+      await page.locator('.command', { hasText: '"amount":1' }).waitFor();
+    },
+  );
+
   test.runIf(needs('python3', 'bwrap'))('a Python node reads a result, and shows its log while it runs', async () => {
     const canvas = await world.canvas();
     await canvas.sql('base', 'select 4 as n');

@@ -1,13 +1,4 @@
-import type { MutatorArguments } from '../canvas/arguments.js';
-
-type NewNode = MutatorArguments['createNode'];
-type Box = readonly [x: number, y: number, width: number, height: number];
-
-function node(name: string, kind: NewNode['kind'], [x, y, width, height]: Box, fields: Partial<NewNode>): NewNode {
-  return { id: name, name, kind, x, y, width, height, ...fields };
-}
-
-const lines = (...text: string[]): string => text.join('\n');
+import { lines, type NewNode, node } from './nodes.js';
 
 const MONTHLY_CHART = {
   data: { name: 'monthly' },
@@ -22,7 +13,7 @@ const MONTHLY_CHART = {
  * `weather` → `wet_days` and `all_days` → `monthly` is a diamond. A small change of `min_rain` changes `monthly`
  * but not `wettest`, so the wave dies out there and `wettest_by_year` and `summary` do not run.
  */
-export function demoNodes(fileId: string): NewNode[] {
+export function weatherNodes(fileId: string): NewNode[] {
   return [
     node('about', 'TEXT', [0, 0, 340, 250], {
       description: 'About',

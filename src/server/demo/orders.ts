@@ -1,0 +1,63 @@
+import { lines, type NewNode, node } from './nodes.js';
+
+const ORDER_COLUMNS = lines('seen TIMESTAMPTZ NOT NULL,', 'region TEXT,', 'product TEXT,', 'amount DECIMAL(12,2)');
+
+export const REGIONS = ['North', 'East', 'South', 'West'];
+
+const chart = (name: string, mark: object, encoding: object): string =>
+  JSON.stringify({ data: { name }, mark: { ...mark, tooltip: true }, encoding }, null, 2);
+
+const REVENUE = { field: 'revenue', type: 'quantitative', title: 'Revenue' };
+
+export const ORDER_NODES: readonly NewNode[] = [
+  node('about', 'TEXT', [0, 0, 380, 200], {
+    description: 'About',
+    code: lines(
+      '## Live orders',
+      '',
+      'The server writes made-up rows to **orders** while someone is watching, and everything below follows.',
+    ),
+  }),
+  node('region', 'INPUT', [0, 230, 380, 112], {
+    value: 'All',
+    options: { control: 'select', choices: ['All', ...REGIONS], label: 'Region' },
+  }),
+  node('orders', 'TABLE', [0, 370, 380, 460], {
+    description: 'The last 5,000 orders',
+    code: ORDER_COLUMNS,
+    options: { retention: { rows: 5000 } },
+  }),
+  node('picked', 'SQL', [450, 230, 420, 380], {
+    code: lines('from orders', "where $region = 'All' or region = $region"),
+  }),
+  node('totals', 'SQL', [940, 0, 420, 220], {
+    code: lines('select count(*) as orders, sum(amount) as revenue', 'from picked'),
+  }),
+  node('by_product', 'SQL', [940, 250, 420, 320], {
+    code: lines('select product, sum(amount) as revenue', 'from picked group by product'),
+  }),
+  node('by_time', 'SQL', [940, 600, 420, 340], {
+    code: lines(
+      "select time_bucket(interval '5 s', seen) as time,",
+      '  sum(amount) as revenue',
+      'from picked group by time',
+      'order by time desc limit 24',
+    ),
+  }),
+  node('headline', 'TEXT', [1430, 0, 460, 220], {
+    description: 'So far',
+    code: '## {{ totals.orders }} orders, worth {{ totals.revenue }} dollars',
+  }),
+  node('products', 'CHART', [1430, 250, 460, 320], {
+    description: 'Revenue by product',
+    code: chart('by_product', { type: 'bar' }, { y: { field: 'product', type: 'nominal', title: null }, x: REVENUE }),
+  }),
+  node('pulse', 'CHART', [1430, 600, 460, 340], {
+    description: 'Revenue every five seconds',
+    code: chart(
+      'by_time',
+      { type: 'line', point: true },
+      { x: { field: 'time', type: 'temporal', title: null }, y: REVENUE },
+    ),
+  }),
+];
