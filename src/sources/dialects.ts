@@ -1,3 +1,4 @@
+import { clickhouse } from './clickhouse/index.js';
 import type { Dialect } from './databases/dialect.js';
 import { mysql } from './mysql/index.js';
 import { postgres } from './postgres/index.js';
@@ -6,6 +7,7 @@ import { postgres } from './postgres/index.js';
 export const DIALECTS = {
   POSTGRESQL: postgres,
   MYSQL: mysql,
+  CLICKHOUSE: clickhouse,
 } satisfies Record<string, Dialect>;
 
 export type DialectName = keyof typeof DIALECTS;

@@ -26,13 +26,14 @@ export function parseAddress(text: string): Address {
   if (!url || !found || url.hash) throw malformed();
   const [name, dialect] = found;
   // Without a user before the host, the query may be the rest of a password, which no message may quote.
-  if (!url.username && !url.searchParams.has('user')) throw malformed();
+  if (!url.username && !url.searchParams.has('user') && (!dialect.defaultUser || bare.includes('@'))) throw malformed();
   const said = readParameters(url.searchParams, dialect.parameters);
+  const port = said.port ?? (Number(url.port) || undefined);
   const address: Address = {
     dialect: name,
     host: said.host ?? decode(url.hostname).replace(/^\[|\]$/g, ''),
-    port: said.port ?? (Number(url.port) || dialect.defaultPort),
-    user: said.user ?? decode(url.username),
+    port: port ?? dialect.defaultPort,
+    user: said.user ?? (decode(url.username) || (dialect.defaultUser ?? '')),
     password: said.password ?? decode(url.password),
     database: said.database ?? decode(url.pathname.slice(1)),
     tls: said.tls ?? (said.ca ? 'verify-full' : 'prefer'),
@@ -45,7 +46,7 @@ export function parseAddress(text: string): Address {
     throw badUrl('The URL may not hold %00.');
   }
   dialect.checkAddress?.(address);
-  return address;
+  return dialect.settleAddress?.(address, { scheme: url.protocol.slice(0, -1), port }) ?? address;
 }
 
 function decode(part: string): string {

@@ -14,7 +14,11 @@ export interface Dialect {
   /** Of its URLs, the usual one first. */
   readonly schemes: readonly string[];
   readonly defaultPort: number;
+  /** Without one, a URL must name its user. */
+  readonly defaultUser?: string;
   readonly parameters: Parameters;
+  /** The address, with whatever follows from the scheme and the port as the URL wrote them. */
+  settleAddress?(address: Address, written: { scheme: string; port: number | undefined }): Address;
   /** Throws a Refusal for an address that its driver could not honour. */
   checkAddress?(address: Address): void;
 
