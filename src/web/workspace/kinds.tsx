@@ -41,7 +41,8 @@ export function sizeOf({
   return { width: width ?? KINDS[kind].width, height: height ?? KINDS[kind].height };
 }
 
-export const makesTable = (kind: NodeKind): boolean => ['FILE', 'DATA', 'TABLE', 'SQL', 'PYTHON'].includes(kind);
+export const makesTable = (kind: NodeKind): boolean =>
+  ['FILE', 'DATA', 'TABLE', 'SQL', 'PYTHON', 'TABLE'].includes(kind);
 
 export function KindIcon({ kind }: { kind: NodeKind }): ReactNode {
   const { icon: Icon, label } = KINDS[kind];
