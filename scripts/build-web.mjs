@@ -12,7 +12,7 @@ mkdirSync(OUT, { recursive: true });
 
 export const { metafile } = await build({
   ...shared,
-  entryPoints: ['src/web/main.tsx', 'src/web/styles/page.css', 'src/web/icon.svg'],
+  entryPoints: ['src/web/main.tsx', 'src/web/guest/guest.tsx', 'src/web/styles/page.css', 'src/web/icon.svg'],
   outdir: `${OUT}/assets`,
   entryNames: '[name]-[hash]',
   format: 'esm',
@@ -26,10 +26,14 @@ export const { metafile } = await build({
 const urlOf = (path) => `/${relative(OUT, path)}`;
 const files = Object.keys(metafile.outputs).filter((path) => !path.endsWith('.txt'));
 
-const page = readFileSync('src/web/index.html', 'utf8').replace(/\{\{(\w+)\.(\w+)\}\}/g, (_, name, extension) =>
-  urlOf(files.find((path) => path.startsWith(`${OUT}/assets/${name}-`) && path.endsWith(`.${extension}`))),
-);
+const template = readFileSync('src/web/index.html', 'utf8');
+const fill = (html) =>
+  html.replace(/\{\{(\w+)\.(\w+)\}\}/g, (_, name, extension) =>
+    urlOf(files.find((path) => path.startsWith(`${OUT}/assets/${name}-`) && path.endsWith(`.${extension}`))),
+  );
+const page = fill(template);
 writeFileSync(`${OUT}/index.html`, page);
+writeFileSync(`${OUT}/guest.html`, fill(template.replace('{{main.js}}', '{{guest.js}}')));
 
 const assets = files.map(urlOf).sort();
 await build({

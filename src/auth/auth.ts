@@ -23,6 +23,7 @@ export interface Guest {
     readonly canvasId: string;
     /** Its maker, with whose membership it stands or falls. */
     readonly userId: string;
+    readonly origins: readonly string[];
     readonly rateLimit: number | null;
     readonly maxSubscriptions: number | null;
   };

@@ -49,10 +49,10 @@ export async function mustGetLink(db: Database, where: { id: string } | { hash: 
 }
 
 export function guestOf(link: Link, locks: readonly Lock[], until = Infinity): Guest {
-  const { id, canvasId, userId, rateLimit, maxSubscriptions } = link;
+  const { id, canvasId, userId, origins, rateLimit, maxSubscriptions } = link;
   const expiresAt = Math.min(until, link.expiresAt?.getTime() ?? Infinity);
   return {
-    link: { id, canvasId, userId, rateLimit, maxSubscriptions },
+    link: { id, canvasId, userId, origins, rateLimit, maxSubscriptions },
     bounds: { nodes: termsOf(link).nodes, locks },
     expiresAt: Number.isFinite(expiresAt) ? expiresAt : null,
   };

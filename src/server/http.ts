@@ -11,6 +11,7 @@ import { HttpVisit, sendError } from './exchange.js';
 import { type Gateway, typedCanvasAt } from './gateway.js';
 import { createGraphqlHandler } from './graphql-http.js';
 import { createGraphqlSockets } from './graphql-socket.js';
+import { embeddingOrigins, linkAt, mayBeEmbedded, serveLinkPage } from './links.js';
 import { createMonitoring } from './monitoring.js';
 import type { Port } from './port.js';
 import { RateLimit } from './rate-limit.js';
@@ -49,13 +50,16 @@ export function serveHttp(port: Port, services: Services, settings: Settings): (
   const visits = new Set<HttpVisit>();
 
   async function answer(visit: HttpVisit): Promise<void> {
-    if (answerCors(visit, settings.corsOrigins)) return;
+    const embedders = mayBeEmbedded(visit) ? await embeddingOrigins(services, visit) : [];
+    if (answerCors(visit, [...settings.corsOrigins, ...embedders])) return;
     if (visit.path === '/canvases/import') return serveImport(gateway, visit);
     if (typedCanvasAt(visit.path)) return typedGraphql(visit);
     if (visit.path.startsWith('/canvases/')) return dispatch(visit);
     if (visit.path === '/graphql') return graphql(visit);
     // The protocol's library takes long to load, so only a server that agents use does.
     if (visit.path === '/mcp') return (await import('./mcp/serve-mcp.js')).serveMcp(gateway, visit);
+    const linkId = linkAt(visit.path);
+    if (linkId) return serveLinkPage(gateway, visit, linkId);
     return monitoring.get(visit.path)?.(visit.response) ?? serveWebPage(visit);
   }
 

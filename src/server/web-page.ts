@@ -27,14 +27,17 @@ const POLICY = [
   "object-src 'none'",
   "base-uri 'none'",
   "form-action 'self'",
-  "frame-ancestors 'none'",
 ].join('; ');
 
 /** An asset's name holds a hash of its content, so it is compressed once and may be cached for good. */
 const compressedAssets = new Map<string, Promise<Buffer>>();
 
-export async function serveWebPage({ request, response, path }: HttpVisit): Promise<void> {
-  const name = path === '/' ? '/index.html' : path;
+/** `page` is served in place of the path's own file. Only the origins in `framers` may show it in a frame. */
+export async function serveWebPage(
+  { request, response, path }: HttpVisit,
+  { page, framers = [] }: { page?: string; framers?: readonly string[] } = {},
+): Promise<void> {
+  const name = page ?? (path === '/' ? '/index.html' : path);
   const type = TYPES[extname(name)];
   const servable = type && PLAIN_PATH.test(name) && (request.method === 'GET' || request.method === 'HEAD');
   let body: Buffer | null = servable ? await readFile(new URL(`.${name}`, FOLDER)).catch(() => null) : null;
@@ -50,7 +53,7 @@ export async function serveWebPage({ request, response, path }: HttpVisit): Prom
   response.appendHeader('vary', 'accept-encoding').writeHead(200, {
     'content-type': type,
     'content-length': body.length,
-    'content-security-policy': POLICY,
+    'content-security-policy': `${POLICY}; frame-ancestors ${framers.join(' ') || "'none'"}`,
     'referrer-policy': 'no-referrer',
     'cache-control': isAsset ? 'public, max-age=31536000, immutable' : 'no-cache',
   });

@@ -8,7 +8,8 @@ import { createLink, revokeLink, signEmbedToken } from '../support/links.js';
 import { startTestServer } from '../support/server.js';
 import { createKey } from './access-world.js';
 
-const server = await startTestServer();
+// Every table counts as large, so the shortcuts are taken under the locks too.
+const server = await startTestServer({ env: { MILLPOND_LARGE_ROWS: '0' } });
 // It has no worker, so its guests' forks travel to the first server.
 const second = await startTestServer({ env: server.env, worker: false });
 afterAll(() => second.close().finally(server.close));
@@ -225,6 +226,17 @@ describe('a guest', () => {
       expectNoSecret([answers, await refusalOf(choices(g))]);
     }
     await Promise.all([until(results, ([{ error }]) => error), until(rows, ({ error }) => error)]);
+  });
+
+  test('is not told what DuckDB says of a view, which may quote rows outside it', async () => {
+    const c = await createShop();
+    await c.sql('huge', `select ${2n ** 126n}::hugeint + amount as n from secret_mine`);
+    const { g } = await publish(c, { nodeIds: ['huge'] });
+    const query = `query ($c: ID!) { evaluate(canvasId: $c, nodeId: "huge") {
+      dataframe { select(query: {aggregates: [{fn: SUM, column: "n", as: "n"}]}) { rows } } } }`;
+    expect((await refusalOf(g.call(query))).message).toMatch(
+      /^The query cannot be answered for these values: [\w ]+\.$/,
+    );
   });
 
   test('is not told the source of choices that cannot be read', async () => {

@@ -35,7 +35,7 @@ export function useBrowser(getEnv = async () => ({})) {
     },
 
     /** Follows a sign-in link in a new browser profile. Only one that is to open offline needs the service worker. */
-    async open(user, query = '', { serviceWorkers = 'block', ...options } = {}) {
+    async open(user, query = '', { serviceWorkers = 'block', watchPolicy = true, ...options } = {}) {
       const context = await browser.newContext({
         viewport: { width: 1600, height: 1000 },
         reducedMotion: 'reduce',
@@ -44,7 +44,9 @@ export function useBrowser(getEnv = async () => ({})) {
       });
       context.setDefaultTimeout(45_000);
       context.on('weberror', (error) => faults.push(String(error.error().stack)));
-      context.on('console', (message) => /Content Security Policy/.test(message.text()) && faults.push(message.text()));
+      context.on('console', (message) => {
+        if (watchPolicy && /Content Security Policy/.test(message.text())) faults.push(message.text());
+      });
       const page = await context.newPage();
       await page.goto(`${world.server.url}/${query}${user ? `#token=${user.token}` : ''}`);
       return page;

@@ -7,6 +7,7 @@ import { dashboard } from './scenes/dashboard.js';
 import { editing } from './scenes/editing.js';
 import { engine } from './scenes/engine.js';
 import { kinds, useModel } from './scenes/kinds.js';
+import { links } from './scenes/links.js';
 import { together } from './scenes/together.js';
 
 // One file, so that the page is built once and never while another test is loading it.
@@ -21,5 +22,6 @@ describe.runIf(needs('chromium'))('the page', { timeout: 120_000 }, () => {
   describe('the engine', () => engine(world));
   describe('other kinds', () => kinds(world, model));
   describe('the dashboard', () => dashboard(world));
+  describe('links', () => links(world));
   describe('accounts', () => accounts(world));
 });

@@ -10,7 +10,7 @@ const OPEN: Readonly<Record<string, readonly string[]>> = {
   Evaluation: ['dataframe', 'output', 'error', 'executed'],
   HistogramBin: ['from', 'to', 'count'],
   InputChoices: ['values', 'more'],
-  LinkedDashboard: ['canvasId', 'title', 'nodes'],
+  LinkedDashboard: ['linkId', 'canvasId', 'title', 'nodes'],
   LinkedNode: ['id', 'name', 'kind', 'description', 'value', 'options', 'x', 'y'],
   NodeError: ['code', 'message'],
   NodeResult: ['nodeId', 'dataframe', 'output', 'error'],

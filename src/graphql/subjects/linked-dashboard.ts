@@ -13,6 +13,7 @@ import { NodeKindEnum } from './enums.js';
 type LinkedNode = Pick<NodeDocument, 'id' | 'name' | 'kind' | 'description' | 'value' | 'options' | 'x' | 'y'>;
 
 interface LinkedDashboard {
+  readonly linkId: string;
   readonly canvasId: string;
   readonly title: string;
   readonly nodes: readonly LinkedNode[];
@@ -42,6 +43,7 @@ const LinkedNodeRef = builder.objectRef<LinkedNode>('LinkedNode').implement({
 const LinkedDashboardRef = builder.objectRef<LinkedDashboard>('LinkedDashboard').implement({
   description: 'What a link shows.',
   fields: (t) => ({
+    linkId: t.exposeID('linkId', { description: 'The link.' }),
     canvasId: t.exposeID('canvasId', { description: "The link's canvas." }),
     title: t.exposeString('title', { description: "The canvas's title." }),
     nodes: t.field({
@@ -67,7 +69,7 @@ async function describe(loaders: Loaders, guest: Guest): Promise<LinkedDashboard
     value: kind === 'INPUT' ? value : null,
     options: displayOptions(options),
   }));
-  return { canvasId, title: canvas.title, nodes };
+  return { linkId: guest.link.id, canvasId, title: canvas.title, nodes };
 }
 
 /** By link and version. It does not depend on the locks' values, so all of a link's guests share one look. */

@@ -1,4 +1,3 @@
-import type { CanvasState } from '../../client/index.js';
 import type { ShownNode } from '../results/control.js';
 import { makesTable } from '../workspace/kinds.js';
 
@@ -6,7 +5,11 @@ import { makesTable } from '../workspace/kinds.js';
 const SAME_ROW = 80;
 
 /** Inputs, texts, charts, and the tables that nothing reads, unless a node's options say otherwise. */
-export function showsOnDashboard({ results }: CanvasState): (node: ShownNode) => boolean {
+export function showsOnDashboard({
+  results,
+}: {
+  results: ReadonlyMap<string, { readonly parents: readonly string[] }>;
+}): (node: ShownNode) => boolean {
   const read = new Set([...results.values()].flatMap(({ parents }) => parents));
   return ({ id, kind, options }) => {
     if (kind === 'FILE') return false;

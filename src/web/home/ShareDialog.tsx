@@ -1,7 +1,9 @@
 import { type ReactNode, useState } from 'react';
 import { operations, type Role } from '../../client/index.js';
 import { useAccount } from '../account.js';
-import { canvasHref } from '../route.js';
+import { Links } from '../links/Links.js';
+import { NewLink } from '../links/NewLink.js';
+import { canvasHref, useRoute } from '../route.js';
 import { Avatar } from '../ui/Avatar.js';
 import { Button } from '../ui/Button.js';
 import { Dialog } from '../ui/Dialog.js';
@@ -22,6 +24,9 @@ export function ShareDialog({ canvasId, onClose }: { canvasId: string; onClose()
   const { api, userId: me } = useAccount();
   const { data, error, reload } = useLoaded(canvasId, () => api.request(operations.Members, { canvasId }));
   const [failure, setFailure] = useState<unknown>(null);
+  const [linking, setLinking] = useState(false);
+  // From within the canvas, the address also holds the view and the private inputs.
+  const href = useRoute().get('canvas') === canvasId ? `/${location.search}` : canvasHref(canvasId);
   const isOwner = data?.canvas?.role === 'OWNER';
   const problem = failure ?? error;
 
@@ -31,8 +36,16 @@ export function ShareDialog({ canvasId, onClose }: { canvasId: string; onClose()
     reload();
   }
 
+  if (linking) {
+    return (
+      <Dialog title="New link" className="sharing" onClose={onClose}>
+        <NewLink canvasId={canvasId} onDone={() => setLinking(false)} />
+      </Dialog>
+    );
+  }
+
   return (
-    <Dialog title="Share" onClose={onClose}>
+    <Dialog title="Share" className="sharing" onClose={onClose}>
       {isOwner && (
         <Form className="invite" onSubmit={(field) => setRole(field('userId'), field('role'))}>
           <input name="userId" aria-label="User name" placeholder="User name" required autoComplete="off" />
@@ -72,8 +85,9 @@ export function ShareDialog({ canvasId, onClose }: { canvasId: string; onClose()
         ))}
       </ul>
       <Field label="Link" hint="It opens for members only. Viewers can read everything and try inputs in private.">
-        <input readOnly value={location.origin + canvasHref(canvasId)} onFocus={(event) => event.target.select()} />
+        <input readOnly value={location.origin + href} onFocus={(event) => event.target.select()} />
       </Field>
+      {isOwner && <Links canvasId={canvasId} onNew={() => setLinking(true)} />}
     </Dialog>
   );
 }
