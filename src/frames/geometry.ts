@@ -1,6 +1,7 @@
 // GeoParquet marks neither shapes with a measure nor nested ones, and Python marks none. Those are read as bytes.
+
+import { entryOf, parseType, type TypeTree } from './exact/type-tree.js';
 import { quoteName } from './quote.js';
-import { parseType, type TypeTree } from './type-tree.js';
 
 /** The file may give either type, and only a cast to a union takes both. */
 function toGeometry(value: string): string {
@@ -10,11 +11,11 @@ function toGeometry(value: string): string {
 
 function rebuild(value: string, type: TypeTree, depth: number): string {
   if (!type.text.includes('GEOMETRY') || type.kind === 'union') return value;
-  if (type.kind === 'leaf') return type.text.startsWith('GEOMETRY') ? toGeometry(value) : value;
   const each = (list: string, item: TypeTree): string =>
     `list_transform(${list}, lambda item${depth}: ${rebuild(`item${depth}`, item, depth + 1)})`;
   if (type.kind === 'list') return each(value, type.item);
-  if (type.kind === 'map') return `map_from_entries(${each(`map_entries(${value})`, { ...type, kind: 'struct' })})`;
+  if (type.kind === 'map') return `map_from_entries(${each(`map_entries(${value})`, entryOf(type))})`;
+  if (type.kind !== 'struct') return type.name === 'GEOMETRY' ? toGeometry(value) : value;
   const fields = type.fields.map(
     ({ name, type }) => `${quoteName(name)} := ${rebuild(`(${value}).${quoteName(name)}`, type, depth)}`,
   );

@@ -71,6 +71,10 @@ export function parseType(text: string): TypeTree {
   }
 }
 
+/** The struct of one of a map's entries. */
+export const entryOf = ({ key, value }: TypeTree & { kind: 'map' }): TypeTree =>
+  parseType(`STRUCT("key" ${key.text}, "value" ${value.text})`);
+
 export const isNumber = ({ name }: TypeTree): boolean =>
   INTEGER_RANGES.has(name) || ['DECIMAL', 'FLOAT', 'DOUBLE', 'BIGNUM'].includes(name);
 

@@ -1,8 +1,8 @@
 import type { JsonObject } from '../../canvas/json.js';
 import { nameKey } from '../../canvas/node.js';
 import type { Column } from '../../canvas/result.js';
+import { parseType } from '../../frames/exact/type-tree.js';
 import { type Frame, type Frames, RunFailure } from '../../frames/frames.js';
-import { parseType } from '../../frames/type-tree.js';
 import { alignWithViewer, BARE_DAY, DAY_FORMAT, MIDNIGHT } from './local-days.js';
 import { type Convert, converter, ofText, plotting, TIME_OF_DAY, WALL_TIME } from './plotting.js';
 import { findSources, isObject, MAX_ROWS } from './spec.js';

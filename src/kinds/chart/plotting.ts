@@ -1,6 +1,6 @@
 // From the API's encodings of values to what Vega computes with.
 import type { Json } from '../../canvas/json.js';
-import type { TypeTree } from '../../frames/type-tree.js';
+import { entryOf, type TypeTree } from '../../frames/exact/type-tree.js';
 import { isObject } from './spec.js';
 import type { FieldUses, Path, Use } from './uses.js';
 
@@ -75,10 +75,11 @@ export function converter(
   ofLeaf: (type: string, path: Path, isNested: boolean) => Convert | null,
   isNested = false,
 ): Convert | null {
-  if (type.kind === 'leaf') return ofLeaf(type.text, path, isNested);
   const eachItem = (convert: Convert | null): Convert | null =>
     convert && ((value) => (Array.isArray(value) ? value.map(convert) : value));
   if (type.kind === 'list') return eachItem(converter(type.item, path, ofLeaf, true));
+  if (type.kind === 'map') return eachItem(converter(entryOf(type), path, ofLeaf, true));
+  if (!('fields' in type)) return ofLeaf(type.text, path, isNested);
   const fields = new Map(
     type.fields.map(({ name, type: part }) => [
       name,
@@ -86,7 +87,7 @@ export function converter(
     ]),
   );
   if (![...fields.values()].some(Boolean)) return null;
-  const convert: Convert = (value) => {
+  return (value) => {
     if (!isObject(value)) return value;
     const entries = Object.entries(value).map(([key, part]) => {
       const own = type.kind !== 'union' ? fields.get(key) : key === 'value' && fields.get(String(value.tag));
@@ -94,5 +95,4 @@ export function converter(
     });
     return Object.fromEntries(entries);
   };
-  return type.kind === 'map' ? eachItem(convert) : convert;
 }
