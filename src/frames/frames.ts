@@ -90,6 +90,8 @@ export interface Table {
   readonly rowCount: number;
   /** A task that seals the file it wrote spares `save` a task of its own. */
   readonly seal?: Seal;
+  /** All its rows as `printRows` gives them, if they are few and sure to be read. */
+  readonly printed?: string;
 }
 
 /** A path on this machine that stays valid until released. */

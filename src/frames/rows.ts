@@ -3,6 +3,7 @@ import { Refusal } from '../canvas/errors.js';
 import { type Frame, type FrameStore, type Frames, RunFailure } from './frames.js';
 import type { printPage } from './page.js';
 import type { Pool } from './pool/pool.js';
+import { getPrinted } from './printed.js';
 import { withBodies } from './store/with-files.js';
 import type { printViewPage } from './views/tasks.js';
 import { isView, type Relation } from './views/view.js';
@@ -40,6 +41,8 @@ export function createRows(store: FrameStore, pool: Pool): Frames['rows'] {
     const count = Math.max(0, Math.min(limit, frame.rowCount - offset));
     const columns = names ? frame.columns.filter(({ name }) => names.includes(name)) : frame.columns;
     if (count === 0 || columns.length === 0) return Array.from({ length: count }, () => ({}));
+    const atHand = getPrinted(frame, columns);
+    if (atHand) return atHand.slice(offset, offset + count);
 
     const key = JSON.stringify([frame.id, offset, count, names]);
     try {

@@ -4,6 +4,7 @@ import type { areEqual } from './compare/scan.js';
 import { findSuspects, haveOtherExtremes } from './compare/suspects.js';
 import { type Frame, type FrameStore, type Frames, frameKey, MissingFile, type Table } from './frames.js';
 import type { Pool } from './pool/pool.js';
+import { keepPrinted } from './printed.js';
 import type { sealTable } from './seal.js';
 import { withRelations } from './views/with-relations.js';
 
@@ -49,6 +50,7 @@ export function createSave(store: FrameStore, pool: Pool): Frames['save'] {
       table.seal ?? (await pool.run<typeof sealTable>('frames/seal.js#sealTable', table, signal));
     const digest = createHash('sha256').update(printHeader(columns)).update(hash).digest('hex');
     const frame = { id: randomUUID(), columns, rowCount, digest, ...facts };
+    if (table.printed !== undefined) keepPrinted(frame, table.printed);
     if (previous && (await equals(table, frame, previous, ordered, signal))) return previous;
     await store.put(frameKey(frame.id), path, signal);
     return frame;

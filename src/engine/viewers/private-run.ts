@@ -106,7 +106,7 @@ class PrivateRun {
         // An equal run may end during the look-up, so the recent results are asked again after it.
         asked = true;
         if (await this.reuseStored(cell, verdict.reason)) return;
-      } else if (verdict.is === 'unsure') {
+      } else if (verdict.is === 'unsure' && !this.laysOutNews(cell)) {
         const { question } = verdict;
         answers.set(
           question.key,
@@ -114,6 +114,11 @@ class PrivateRun {
         );
       } else return this.run(grant(pass, id, cell.fence + 1, verdict.reason));
     }
+  }
+
+  /** Below a new result a look-up or a comparison would seldom spare the run, and each takes as long as laying out. */
+  private laysOutNews(cell: Cell): boolean {
+    return isLayout(cell) && cell.parents.some((id) => this.executed.has(id));
   }
 
   private hold(id: string, { frame, outputId }: Value, output: string | undefined): void {
@@ -129,8 +134,7 @@ class PrivateRun {
 
   private async reuseStored(cell: Cell, reason: string): Promise<boolean> {
     const { db, memo, frames } = this.commons.runtime;
-    // Below a new result the look-up would nearly always miss, and it takes as long as laying out.
-    if (isLayout(cell) && cell.parents.some((id) => this.executed.has(id))) return false;
+    if (this.laysOutNews(cell)) return false;
     const memory = await memo.peek(db, this.fork.canvasId, cell, inputsOf(this.pass.graph, cell));
     const frame = memory?.value.frame;
     if (!memory || (frame && !(await frames.store.holds(frame)))) return false;

@@ -109,6 +109,7 @@ async function confine(instance: DuckDBInstance): Promise<DuckDBInstance> {
   await connection.run(`
     SET GLOBAL allowed_directories = ['${CONFINED_FOLDER}/'];
     SET GLOBAL enable_external_access = false;
+    SET GLOBAL allowed_configs = ['perfect_ht_threshold'];
     SET GLOBAL lock_configuration = true;`);
   connection.closeSync();
   return instance;

@@ -76,6 +76,15 @@ test('the first move builds pieces for the filter and the aggregate, and later m
   expect((await c.node('chosen')).dataframe.rowCount).toBe(300);
 });
 
+test("a merged result's rows come with it, in any range and with any columns", async () => {
+  const { c, move } = await dashboard({ sums: 'select k, count(*) as n from t where f >= $a group by k order by k' });
+  await c.add('note', 'TEXT', { code: '{{ sums.n }}' });
+  await move('a', 9);
+  const query = 'query ($c: ID!) { canvas(id: $c) { node(id: "sums") { dataframe { rows(offset: 1, limit: 5) } } } }';
+  expect((await c.call(query)).node.dataframe.rows).toEqual([{ k: null, n: 150 }]);
+  expect((await c.node('note')).output).toBe('150');
+});
+
 test('a move that lets the same rows through stops at the filter, and one that lets as many others through does not', async () => {
   const { move } = await dashboard({ chosen: 'select * from t where f = $a // 2', sums: 'select sum(id) from chosen' });
   await move('a', 2);

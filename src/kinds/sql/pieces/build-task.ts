@@ -26,6 +26,8 @@ const SAMPLE_ROWS = 65_536;
 /** Fewer rows than this may all differ by chance. */
 const TELLING_ROWS = 8192;
 const ESTIMATE_SLACK = 1.5;
+/** Groups whose integers fit so many bits are found by position, in about half the time that hashing takes. */
+const DIRECT_BITS = 17;
 const HELD = `${PREFIX}held`;
 const TOO_MANY = 'there would be nearly as many pieces as rows';
 
@@ -75,6 +77,7 @@ export async function buildPieces(
   const connection = await context.connect('confined', chain.rows.rowCount);
   async function build(plan: Plan): Promise<Built> {
     if (await looksTooMany(connection, plan, chain.rows.rowCount, most)) throw new Declined(TOO_MANY);
+    await connection.run(`SET SESSION perfect_ht_threshold = ${DIRECT_BITS}`);
     return { plan, table: await writePieces(connection, plan, plan.pieces, order) };
   }
   try {

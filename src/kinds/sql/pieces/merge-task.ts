@@ -1,6 +1,8 @@
 // Answers a query from its pieces. Runs in child processes only.
+import { statSync } from 'node:fs';
 import type { Body, Table } from '../../../frames/frames.js';
-import { linkBody, selectBody } from '../../../frames/parts/body.js';
+import { encodeChunk, printRows } from '../../../frames/page.js';
+import { fileBody, linkBody, selectBody } from '../../../frames/parts/body.js';
 import { CONFINED_FOLDER, type TaskContext } from '../../../frames/pool/task.js';
 import { quoteName } from '../../../frames/quote.js';
 import { describeQuery, writeTable } from '../../../frames/tables.js';
@@ -16,6 +18,8 @@ export interface Merge extends Pick<Plan, 'merge' | 'columns' | 'typesVary'> {
 
 /** Pieces that fill one row group are read by one thread in any case. */
 const GROUP_ROWS = 122_880;
+const MOST_PRINTED_VALUES = 5000;
+const MOST_PRINTED_BYTES = 2 ** 16;
 
 const rowsToRead = ({ pieces }: Merge): number | undefined =>
   (pieces.parts[0]?.rowCount ?? 0) <= GROUP_ROWS ? 1 : undefined;
@@ -35,7 +39,14 @@ export async function mergePieces(
   const query = await toQuery(order);
   const described = order.typesVary ? await describeQuery(connection, query) : order.columns;
   const table = await writeTable(connection, query, RESULT, { described, dear: true, sort: order.sorts });
-  return takeResult(table, order.path);
+  const { rowCount, columns } = table;
+  if (rowCount * columns.length > MOST_PRINTED_VALUES || statSync(RESULT).size > MOST_PRINTED_BYTES) {
+    return takeResult(table, order.path);
+  }
+  // Whoever moved the input is waiting for these rows. They are read back, so that they are exactly the file's.
+  const result = await connection.run(selectBody(fileBody(table)));
+  const chunks = Array.from({ length: result.chunkCount }, (_, index) => encodeChunk(result.getChunk(index)));
+  return takeResult({ ...table, printed: await printRows(chunks, columns) }, order.path);
 }
 
 /** For a query whose first column is a count. `among` is a query that picks the pieces to count. */
