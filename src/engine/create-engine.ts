@@ -11,6 +11,7 @@ import { Memo } from './keeping/memo.js';
 import { repeat } from './repeat.js';
 import { editHooks } from './requests/edit-hooks.js';
 import { feedNodes } from './requests/feed-nodes.js';
+import { firePolls } from './requests/polls.js';
 import { startRefresh, untilFinished } from './requests/refreshes.js';
 import { fireSchedules } from './requests/schedules.js';
 import { createWatches } from './requests/watches.js';
@@ -24,6 +25,7 @@ import { evaluate } from './viewers/evaluate.js';
 
 const RECOVER_MS = 1500;
 const SCHEDULE_MS = 1000;
+const POLL_MS = 250;
 const COLLECT_MS = 600_000;
 
 export function createEngine(dependencies: EngineDependencies): Engine {
@@ -47,6 +49,7 @@ export function createEngine(dependencies: EngineDependencies): Engine {
   if (dependencies.worker) {
     stops.push(
       startWorker(runtime),
+      repeat(log, 'start polls', POLL_MS, () => firePolls(runtime)),
       startRechecking(runtime),
       repeat(log, 'recover abandoned work', Math.min(RECOVER_MS, settings.leaseMs / 2), () => recover(runtime)),
       repeat(log, 'collect unused files', COLLECT_MS, () => collect(runtime, Date.now())),

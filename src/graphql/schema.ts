@@ -14,6 +14,7 @@ import './subjects/history.js';
 import './subjects/input-choices.js';
 import './subjects/linked-dashboard.js';
 import './subjects/links.js';
+import './subjects/live-sources.js';
 import './subjects/models.js';
 import './subjects/presence.js';
 import './subjects/sync.js';

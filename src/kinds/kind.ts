@@ -18,6 +18,8 @@ export interface Run {
   readonly previous?: Frame | null;
   /** By `nameKey`, the frames that `previous` was made from. Unset if code or inputs differ, or a run was asked for. */
   readonly basis?: ReadonlyMap<string, Frame> | undefined;
+  /** The same in each run until the node is edited or a refresh names it. Unset in a viewer's private run. */
+  readonly epoch?: string | undefined;
   /** A private path, where the run may make a file or a folder. It is deleted after the run. */
   readonly scratch: string;
   /** Aborts on cancel, time-out or a newer edit. The work must really stop, within half a second. */

@@ -9,6 +9,8 @@ import { createFrames } from '../frames/create-frames.js';
 import type { Services } from '../graphql/context.js';
 import { queueNews } from '../integrations/webhooks/queue.js';
 import { createWebhookSender } from '../integrations/webhooks/sender.js';
+import { Followers } from '../kinds/data/follow/followers.js';
+import { measureSlots } from '../kinds/data/follow/metrics.js';
 import { createKinds } from '../kinds/index.js';
 import { createSync } from '../sync/create-sync.js';
 import { createTables } from '../tables/tables.js';
@@ -16,6 +18,7 @@ import { expireRows, foldNeglected } from '../tables/upkeep.js';
 import type { Settings } from './settings.js';
 
 const FOLD_MS = 2000;
+const FOLLOW_MS = 500;
 const EXPIRE_MS = 60_000;
 
 /** Builds the layers from the bottom up. Closing takes them down in the other order, and leaves `db` open. */
@@ -45,7 +48,10 @@ export async function createServices(
     );
     const tableParts = { db, frames, log, withCanvas: sync.withCanvas, feed: engine.feed };
     const tables = createTables(tableParts);
+    measureSlots(db, metrics);
     if (worker) {
+      const followers = keep(new Followers({ ...tableParts, settings }));
+      keep({ close: repeat(log, 'follow sources', FOLLOW_MS, () => followers.tend()) });
       keep({ close: repeat(log, 'fold written rows', FOLD_MS, () => foldNeglected(tableParts)) });
       keep({ close: repeat(log, 'expire rows', EXPIRE_MS, () => expireRows(tableParts, Date.now())) });
     }

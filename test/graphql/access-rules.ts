@@ -42,6 +42,11 @@ const onCanvas =
 const newInput = ({ c }) => c.input(fresh(), 1);
 const mutationOf = () => ({ clientID: fresh(), id: 1, name: 'updateNode', args: { id: 'least', x: 1 }, timestamp: 0 });
 const newSource = async (world) => ({ dataSourceId: await world.createSourceId() });
+const newSite = ({ server }) =>
+  server.services.db.prisma.replicationSite.create({
+    data: { id: fresh(), sourceId: 'gone', sourceName: 'Gone', sealedUrl: '', inUse: true, until: new Date('2999') },
+    select: { id: true },
+  });
 // No event of this kind happens while such a webhook exists, and the receiver would be the test server itself.
 const quietWebhook = ({ server }) => ({ url: `${server.url}/healthz`, events: ['NODE_CHANGED'], nodeIds: ['bad'] });
 
@@ -64,6 +69,7 @@ export const OPERATIONS = [
   { field: 'Query.dataSources', who: ADMINS, select: 'id name dialect canvasIds' },
   { field: 'Query.dataSourceTables', who: ADMINS, args: (w) => ({ id: w.sourceId }) },
   { field: 'Query.dataSourceTables', who: EDITORS, args: onCanvas((w) => ({ id: w.sourceId })) },
+  { field: 'Query.replicationSites', who: ADMINS },
   { field: 'Query.webhooks', who: ADMINS },
   {
     field: 'Query.canvas',
@@ -138,6 +144,7 @@ export const OPERATIONS = [
   },
   { field: 'Mutation.updateDataSource', who: ADMINS, args: (w) => ({ id: w.sourceId, input: { name: fresh() } }) },
   { field: 'Mutation.deleteDataSource', who: ADMINS, args: async (w) => ({ id: await w.createSourceId() }) },
+  { field: 'Mutation.forgetReplicationSite', who: ADMINS, args: newSite },
   { field: 'Mutation.testDataSource', who: ADMINS, args: (w) => ({ id: w.sourceId }) },
   // An administrator looks after the grants of a canvas that they cannot read.
   ...['Mutation.grantDataSource', 'Mutation.revokeDataSource'].flatMap((field) => [
@@ -174,7 +181,7 @@ export const OPEN_FIELDS = {
   CanvasConnection: 'edges pageInfo',
   CanvasEdge: 'cursor node',
   CanvasNode: `id canvasId name kind description code value fileId fileName dataSourceId dependsOn options x y width height
-    status freshness error parents children dataframe output outputId notices log runCount history parentContext`,
+    status freshness error parents children dataframe output outputId notices log runCount live history parentContext`,
   Collision: 'baseCode code lost userIds',
   Column: 'name type',
   ColumnProfile: 'name type nulls min max mean distinctCount commonest histogram',
@@ -182,16 +189,19 @@ export const OPEN_FIELDS = {
   CreatedLink: 'secret url embedSecret link',
   CreatedWebhook: 'webhook secret',
   Dataframe: 'id columns rowCount rows select profile',
-  DataSource: 'id name dialect',
+  DataSource: 'id name dialect allowFollowing',
   DataSourceColumn: 'name type nullable',
   DataSourceTable: 'schema name columns',
   DataSourceTest: 'ok message',
   Evaluation: 'dataframe output error executed',
   HistogramBin: 'from to count',
   InputChoices: 'values more',
+  LiveStatus: 'mode currentAt behind problem',
+  ReplicationSite: 'id dataSourceId dataSourceName slots problem',
+  ReplicationSlot: 'name own active lagBytes retainedBytes bounded',
   Link: `id name userId nodeIds lockedInputs embedInputs origins rateLimit maxSubscriptions createdAt expiresAt
     problem`,
-  LinkedDashboard: 'canvasId title nodes',
+  LinkedDashboard: 'linkId canvasId title nodes',
   LinkedNode: 'id name kind description value options x y',
   Member: 'userId role',
   NodeError: 'code message',

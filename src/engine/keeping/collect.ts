@@ -12,7 +12,8 @@ export function graceMs({ settings }: Runtime): number {
 }
 
 const NAMED = `SELECT unnest(holds) AS id, canvas_id FROM result UNION ALL SELECT holds, canvas_id FROM memo
-  UNION ALL SELECT frame_id, canvas_id FROM written_table UNION ALL SELECT frame_id, canvas_id FROM table_write`;
+  UNION ALL SELECT frame_id, canvas_id FROM written_table UNION ALL SELECT frame_id, canvas_id FROM table_write
+  UNION ALL SELECT unnest(ARRAY[frame_id, shown_id]), canvas_id FROM live_node`;
 
 /** A row goes only if two collections, a grace period apart, both find nothing that names it. */
 async function sweep<Row>(db: Sql, table: string, match: string, cutoff: Date, returning = 'id'): Promise<Row[]> {

@@ -39,7 +39,7 @@ async function hasPassed(tx: CanvasTransaction, { version, at }: Position): Prom
   return marks.length > 0;
 }
 
-async function watchedNodes(tx: CanvasTransaction): Promise<string[]> {
+export async function watchedNodes(tx: CanvasTransaction): Promise<string[]> {
   const rows = await tx.query<{ node_id: string }>(
     'SELECT DISTINCT node_id FROM watch WHERE canvas_id = $1 AND until > now()',
     [tx.canvas.id],

@@ -1,3 +1,5 @@
+import { readLive } from '../../canvas/live.js';
+import { enlist } from '../../kinds/data/live-rows.js';
 import type { EditHooks } from '../../sync/sync.js';
 import type { EngineDependencies } from '../dependencies.js';
 import type { Spec } from '../graph/cell.js';
@@ -26,7 +28,10 @@ export function editHooks({ kinds }: EngineDependencies, graphs: GraphStore): Ed
     async invalidate(tx, { nodes, previousMode, refreshes }) {
       const specs = new Map<string, Spec | null>();
       for (const { before, after } of nodes) {
-        if (before && after && before.name === after.name && computation(before) === computation(after)) continue;
+        const computesSame = before && after && computation(before) === computation(after);
+        if (computesSame && before.name === after.name) continue;
+        const live = [before, after].find((node) => node && readLive(node));
+        if (live && !computesSame) enlist(tx, tx.canvas.id, live.id, after);
         if (after) specs.set(after.id, await specify(after));
         else if (before) specs.set(before.id, null);
       }

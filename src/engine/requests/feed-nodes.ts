@@ -1,18 +1,25 @@
 import type { CanvasTransaction } from '../../sync/transaction.js';
 import { feed } from '../graph/refresh.js';
-import type { GraphStore } from '../keeping/graph-store.js';
+import type { GraphStore, Work } from '../keeping/graph-store.js';
 
 /** Rows may come many times a second, so only this many of the refreshes that they began are kept. */
 const KEPT_REFRESHES = 5;
 
-export async function feedNodes(
+export function feedNodes(
   graphs: GraphStore,
   tx: CanvasTransaction,
   nodeIds: readonly string[],
   reason: string,
 ): Promise<void> {
-  const { opened } = await graphs.within(tx, (pass) => {
+  return feeding(graphs, tx, (pass) => {
     for (const id of nodeIds) if (pass.graph.get(id)) feed(pass, id, reason);
+  });
+}
+
+/** For a pass that does nothing but feed cells. */
+export async function feeding(graphs: GraphStore, tx: CanvasTransaction, work: Work<void>): Promise<void> {
+  const { opened } = await graphs.within(tx, async (pass) => {
+    await work(pass, tx);
     return pass;
   });
   if (opened.size === 0) return;

@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import { LRUCache } from 'lru-cache';
 import type { Analysis } from '../../canvas/analysis.js';
+import { readLive } from '../../canvas/live.js';
 import type { InputValue, NodeDocument } from '../../canvas/node.js';
 import type { Kinds } from '../../kinds/index.js';
 import type { Spec } from '../graph/cell.js';
@@ -15,7 +16,9 @@ export function computation(node: NodeDocument): string {
   if (node.kind === 'TABLE')
     return JSON.stringify([node.kind, node.code, node.options?.retention, node.dependsOn.toSorted()]);
   const options = node.kind === 'FILE' ? Object.entries(node.options ?? {}).sort(([a], [b]) => (a < b ? -1 : 1)) : [];
-  return JSON.stringify([node.kind, node.code, node.fileId, node.dataSourceId, options, node.dependsOn.toSorted()]);
+  const parts = [node.kind, node.code, node.fileId, node.dataSourceId, options, node.dependsOn.toSorted()];
+  const live = readLive(node);
+  return JSON.stringify(live ? [...parts, live] : parts);
 }
 
 const NO_REFERENCES: Analysis = { references: [], volatile: false, ordered: true };
@@ -33,8 +36,10 @@ export function specifier(kinds: Kinds): Specify {
   return async (node) => {
     if (node.kind === 'INPUT') return inputSpec(node.name, node.value);
     const key = sha256(JSON.stringify([node.kind, node.code]));
-    const analysis = parsed.get(key) ?? (await kinds[node.kind].analyse(node));
-    parsed.set(key, analysis);
+    const ofCode = parsed.get(key) ?? (await kinds[node.kind].analyse(node));
+    parsed.set(key, ofCode);
+    const live = readLive(node);
+    const analysis = live && 'problem' in live ? { ...ofCode, ...live } : ofCode;
     const { name, kind } = node;
     const dependsOn = [...new Set(node.dependsOn)];
     return { name, kind, definition: sha256(computation(node)), analysis, dependsOn, input: null };

@@ -3,6 +3,7 @@ import { Refusal } from '../../canvas/errors.js';
 import { type Lease, publish, release } from '../graph/lease.js';
 import { leaseEnded, type Work } from '../keeping/graph-store.js';
 import { loseFrame } from '../keeping/lost-frame.js';
+import { epochOf } from '../requests/polls.js';
 import type { Runtime } from '../runtime.js';
 import { type Heartbeat, heartbeat } from './heartbeat.js';
 import { type Leased, leaseNext, leaseNode, type Shift } from './lease-node.js';
@@ -49,7 +50,7 @@ async function runLeased(
   shift.closing.addEventListener('abort', beat.lose);
   try {
     shift.closing.throwIfAborted();
-    const job = { canvasId, node, lease, signal: beat.signal, print: log.print };
+    const job = { canvasId, node, lease, epoch: epochOf(lease.cell), signal: beat.signal, print: log.print };
     const execution = await runCode(runtime, job).finally(() => {
       log.end();
       runtime.graphs.events.off(ended, beat.lose);

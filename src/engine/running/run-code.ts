@@ -30,6 +30,7 @@ export interface Job {
   readonly canvasId: string;
   readonly node: NodeDocument;
   readonly lease: Lease;
+  readonly epoch?: string;
   readonly signal: AbortSignal;
   print(text: string): void;
 }
@@ -143,6 +144,7 @@ export async function runCode(dependencies: EngineDependencies, job: Job): Promi
         parents: parentsOf(lease),
         previous: lease.cell.value?.frame ?? null,
         basis: basisOf(lease),
+        epoch: job.epoch,
         scratch: scratch.path,
         signal,
         print,

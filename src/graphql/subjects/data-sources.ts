@@ -32,6 +32,7 @@ const DataSourceRef = builder.objectRef<DataSource>('DataSource').implement({
       description: 'The SQL that it speaks.',
       resolve: (source) => source.dialect,
     }),
+    allowFollowing: t.exposeBoolean('allowFollowing', { description: 'Whether nodes may follow its tables.' }),
     canvasIds: t.idList({
       description: 'Administrators only. The canvases that it is granted to.',
       async resolve({ id }, _args, context) {
@@ -44,11 +45,14 @@ const DataSourceRef = builder.objectRef<DataSource>('DataSource').implement({
 
 const URL_DESCRIPTION = '`postgres://user:password@host:port/database`, or the same with `mysql://`.';
 
+const FOLLOWING_DESCRIPTION = 'Lets nodes follow this source, which makes a replication slot in it.';
+
 const CreateInput = builder.inputType('CreateDataSourceInput', {
   description: 'A new data source.',
   fields: (t) => ({
     name: t.string({ required: true, description: 'What people will call it.' }),
     url: t.string({ required: true, description: URL_DESCRIPTION }),
+    allowFollowing: t.boolean({ defaultValue: false, description: FOLLOWING_DESCRIPTION }),
   }),
 });
 
@@ -57,6 +61,7 @@ const UpdateInput = builder.inputType('UpdateDataSourceInput', {
   fields: (t) => ({
     name: t.string({ description: 'What people will call it.' }),
     url: t.string({ description: URL_DESCRIPTION }),
+    allowFollowing: t.boolean({ description: `${FOLLOWING_DESCRIPTION} False drops the slot.` }),
   }),
 });
 
@@ -109,24 +114,29 @@ builder.mutationFields((t) => {
         const { db, settings } = context.services;
         const id = randomUUID();
         const data = { id, name: checkName(input.name), ...sealUrl(id, input.url, settings.encryptionKey) };
-        return db.prisma.dataSource.create({ data }).catch(refuseClash);
+        return db.prisma.dataSource
+          .create({ data: { ...data, allowFollowing: input.allowFollowing === true } })
+          .catch(refuseClash);
       },
     }),
 
     updateDataSource: t.field({
       type: DataSourceRef,
-      description: 'Administrators only. A new URL makes the nodes that use the source dirty.',
+      description: 'Administrators only. A new URL or `allowFollowing` makes the nodes that use the source dirty.',
       args: { id, input: t.arg({ type: UpdateInput, required: true, description: 'What to change.' }) },
-      async resolve(_root, { id, input: { name, url } }, context) {
+      async resolve(_root, { id, input: { name, url, allowFollowing } }, context) {
         await context.admin();
-        await mustGetSource(context, id);
+        const before = await mustGetSource(context, id);
         const { db, settings } = context.services;
         const data = {
           ...(typeof name === 'string' && { name: checkName(name) }),
           ...(typeof url === 'string' && sealUrl(id, url, settings.encryptionKey)),
+          ...(typeof allowFollowing === 'boolean' && { allowFollowing }),
         };
         const source = await db.prisma.dataSource.update({ where: { id }, data }).catch(refuseClash);
-        if (url) await expireReaders(context, id, await grantedTo(context, id));
+        if (url || source.allowFollowing !== before.allowFollowing) {
+          await expireReaders(context, id, await grantedTo(context, id));
+        }
         return source;
       },
     }),

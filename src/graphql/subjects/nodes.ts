@@ -85,7 +85,8 @@ NodeRef.implement({
     options: t.field({
       type: 'JSON',
       nullable: true,
-      description: 'How a FILE node reads its file. On other kinds, how the node is shown.',
+      description:
+        'How a FILE node reads its file, or a DATA node stays current. On other kinds, how the node is shown.',
       resolve: ({ node }) => node.options,
     }),
     x: t.float({ description: 'Its left edge.', resolve: ({ node }) => node.x }),

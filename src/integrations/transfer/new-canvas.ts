@@ -3,10 +3,12 @@ import type { Logger } from 'pino';
 import type { Caller } from '../../auth/auth.js';
 import type { CanvasDocument } from '../../canvas/canvas.js';
 import { Refusal } from '../../canvas/errors.js';
+import { readLive } from '../../canvas/live.js';
 import type { NodeDocument } from '../../canvas/node.js';
 import type { Database, Transaction } from '../../db/database.js';
 import type { Engine } from '../../engine/engine.js';
 import type { Frames } from '../../frames/frames.js';
+import { enlist } from '../../kinds/data/live-rows.js';
 import { writeRevisions } from '../../sync/history.js';
 import { writeNodes } from '../../sync/node-rows.js';
 import { keepStatistics } from '../../sync/statistics.js';
@@ -48,6 +50,7 @@ export function openNewCanvas(
     tx,
     nodes.map((node) => ({ canvasId: id, node, deleted: false, version: FIRST_VERSION })),
   );
+  for (const node of nodes) if (readLive(node)) enlist(tx, id, node.id, node);
   const created = { canvasId: id, userId: ownerId, action: 'CREATED', fields: [] } as const;
   writeRevisions(
     tx,

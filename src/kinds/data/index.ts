@@ -1,31 +1,38 @@
-import { readFile } from 'node:fs/promises';
-import { join } from 'node:path';
+import { readLive } from '../../canvas/live.js';
 import { type InputValue, nameKey } from '../../canvas/node.js';
+import type { DataSource } from '../../db/generated/client.js';
 import { RunFailure } from '../../frames/frames.js';
-import { makeFolder } from '../../frames/scratch.js';
-import type { Address } from '../../sources/databases/driver.js';
 import { addressOf, getGrantedSource } from '../../sources/databases/grants.js';
 import { findInputs } from '../../sources/databases/inputs.js';
-import type { readQuery } from '../../sources/databases/read-query.js';
 import { toStatement } from '../../sources/databases/statement.js';
 import { dialectOf } from '../../sources/dialects.js';
-import type { Kind, KindServices } from '../kind.js';
+import type { Kind, KindServices, Run } from '../kind.js';
+import type { Query } from './cursor.js';
+import { takeFollowed } from './followed.js';
+import { poll } from './poll.js';
+import { sourceReader } from './read-source.js';
 
 export function dataKind(services: KindServices): Kind {
-  const { db, frames, log, settings } = services;
-  const cancels = new Set<Promise<void>>();
+  const { db, settings } = services;
+  const reader = sourceReader(services);
 
-  /** The run does not wait for the database's answer, which may be slow to come. */
-  async function cancel(address: Address, ticketPath: string): Promise<void> {
-    const ticket = await readFile(ticketPath, 'utf8').catch(() => '');
-    if (!ticket) return;
-    const sent = dialectOf(address)
-      .driver()
-      .then((driver) => driver.cancel(address, ticket))
-      // The error's message would name the host.
-      .catch((error) => log.debug({ code: error.code }, 'a query could not be cancelled on its database'))
-      .finally(() => cancels.delete(sent));
-    cancels.add(sent);
+  async function mustGetSource({ canvasId, node }: Run): Promise<DataSource> {
+    if (!node.dataSourceId)
+      throw new RunFailure('EXECUTION', 'This node has no data source yet. Set its dataSourceId.');
+    const source = await getGrantedSource(db, canvasId, node.dataSourceId);
+    if (source) return source;
+    const message = `No data source ${node.dataSourceId} is granted to this canvas. An administrator can grant one.`;
+    throw new RunFailure('EXECUTION', message, true);
+  }
+
+  async function prepare(run: Run): Promise<Query> {
+    const address = addressOf(await mustGetSource(run), settings.encryptionKey);
+    const dialect = dialectOf(address);
+    const code = run.node.code ?? '';
+    const inputs = new Map<string, InputValue>();
+    for (const [key, parent] of run.parents) if ('value' in parent) inputs.set(key, parent.value);
+    const statement = toStatement(code, dialect, inputs);
+    return { code, dialect, inputs, statement, read: (it, scratch) => reader.read(address, it, scratch, run.signal) };
   }
 
   return {
@@ -42,37 +49,14 @@ export function dataKind(services: KindServices): Kind {
       return between.join(`$${to}`);
     },
 
-    async run({ canvasId, node, parents, scratch, signal }) {
-      if (!node.dataSourceId)
-        throw new RunFailure('EXECUTION', 'This node has no data source yet. Set its dataSourceId.');
-      const source = await getGrantedSource(db, canvasId, node.dataSourceId);
-      if (!source) {
-        const message = `No data source ${node.dataSourceId} is granted to this canvas. An administrator can grant one.`;
-        throw new RunFailure('EXECUTION', message, true);
-      }
-      const address = addressOf(source, settings.encryptionKey);
-      const inputs = new Map<string, InputValue>();
-      for (const [key, parent] of parents) if ('value' in parent) inputs.set(key, parent.value);
-      const statement = toStatement(node.code ?? '', dialectOf(address), inputs);
-
-      await makeFolder(scratch);
-      const ticketPath = join(scratch, 'ticket');
-      const stop = (): Promise<void> => cancel(address, ticketPath);
-      signal.addEventListener('abort', stop);
-      try {
-        const request = { address, statement, scratch, ticketPath };
-        return await frames.runTask<typeof readQuery>('sources/databases/read-query.js#readQuery', request, signal);
-      } catch (error) {
-        // The child may have died, or the first cancel may have arrived before the query did.
-        await stop();
-        throw error;
-      } finally {
-        signal.removeEventListener('abort', stop);
-      }
+    async run(run) {
+      const live = readLive(run.node);
+      if (live && 'follow' in live) return takeFollowed(services, run, await mustGetSource(run));
+      if (live && 'every' in live && run.epoch) return poll(services, run, live, () => prepare(run));
+      const { read, statement } = await prepare(run);
+      return read(statement, run.scratch);
     },
 
-    async close() {
-      await Promise.all(cancels);
-    },
+    close: reader.close,
   };
 }

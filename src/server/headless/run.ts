@@ -48,7 +48,9 @@ async function withPrivateServices<T>(work: (services: Services) => Promise<T>):
 /** Resolves to whether every node succeeded. The flags are checked before anything is started. */
 export function runHeadless(path: string, options: RunOptions, signal: AbortSignal): Promise<boolean> {
   return withExport(path, (exported) => {
-    const canvas = withInputs({ ...exported, refreshMode: 'MANUAL', schedule: null }, options.input ?? []);
+    // Each source is read once, so nothing may be left in it.
+    const nodes = exported.nodes.map((node) => (node.kind === 'DATA' ? { ...node, options: null } : node));
+    const canvas = withInputs({ ...exported, nodes, refreshMode: 'MANUAL', schedule: null }, options.input ?? []);
     const outputs = (options.output ?? []).map((flag) => mustReadOutput(canvas, flag));
     const sources = readSources(canvas, options.source ?? []);
     const total = canvas.nodes.filter((node) => node.kind !== 'INPUT').length;

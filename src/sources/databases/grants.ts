@@ -18,7 +18,7 @@ function withTrust(address: Address): Address {
   return address.tls.startsWith('verify') ? { ...address, ca: address.ca ?? trustedCertificates() } : address;
 }
 
-export function addressOf(source: DataSource, key: Buffer): Address {
+export function addressOf(source: Pick<DataSource, 'id' | 'name' | 'sealedUrl'>, key: Buffer): Address {
   const url = unseal(key, owner(source.id), source.sealedUrl);
   if (url !== null) return withTrust(parseAddress(url));
   throw new RunFailure(

@@ -3,6 +3,7 @@ import { connect } from 'node:net';
 import pg from 'pg';
 import { RunFailure } from '../../frames/frames.js';
 import {
+  type Address,
   CONNECT_TIMEOUT_MS,
   type Driver,
   type Receiver,
@@ -14,31 +15,38 @@ import { postgresColumn } from './columns.js';
 import { postgresLexis } from './lexis.js';
 import { postgresFailure, signIn } from './sign-in.js';
 
-// Once a transaction has run a query, PostgreSQL refuses to make it read-write. The settings fix how values are spelt.
-const BEGIN = `
-  BEGIN READ ONLY;
-  SET LOCAL standard_conforming_strings = on;
-  SET LOCAL DateStyle = ISO;
-  SET LOCAL IntervalStyle = postgres;
-  SET LOCAL extra_float_digits = 3;
-  SET LOCAL bytea_output = hex;
-  SELECT 1`;
+/** These fix how values are spelt. */
+export const SPELLING = [
+  'standard_conforming_strings = on',
+  'DateStyle = ISO',
+  'IntervalStyle = postgres',
+  'extra_float_digits = 3',
+  'bytea_output = hex',
+];
+
+/** Once a transaction has run a query, PostgreSQL refuses to make it read-write. */
+function opening({ snapshot, searchPath }: Address['own']): string {
+  const begin = snapshot
+    ? `BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY; SET TRANSACTION SNAPSHOT ${pg.escapeLiteral(snapshot)}`
+    : 'BEGIN READ ONLY';
+  // Set for the transaction alone, which also holds through a pooler.
+  const path = searchPath ? `, set_config('search_path', ${pg.escapeLiteral(searchPath)}, true)` : '';
+  return [begin, ...SPELLING.map((setting) => `SET LOCAL ${setting}`), `SELECT 1${path}`].join('; ');
+}
 
 /** Makes PostgreSQL end a query whose client has died. Versions before 14, and servers on Windows, refuse it. */
 const WATCH_CLIENT = 'SET LOCAL client_connection_check_interval = 1000';
 
 const CANCEL_REQUEST = 80877102;
 const UNTYPED_PARAMETER = '42P18';
-const AS_TEXT = { getTypeParser: () => (text: string) => text } as pg.CustomTypesConfig;
+export const AS_TEXT = { getTypeParser: () => (text: string) => text } as pg.CustomTypesConfig;
 
 export const postgresDriver: Driver = {
   async open(address) {
     const client = await signIn(address).catch((error) => {
       throw postgresFailure(error);
     });
-    const { searchPath } = address.own;
-    // Set for the transaction alone, which also holds through a pooler.
-    const begin = searchPath ? `${BEGIN}, set_config('search_path', ${pg.escapeLiteral(searchPath)}, true)` : BEGIN;
+    const begin = opening(address.own);
     try {
       await client.query(`${begin}; ${WATCH_CLIENT}`).catch(() => client.query(`ROLLBACK; ${begin}`));
     } catch (error) {
@@ -132,7 +140,7 @@ function stream(client: pg.Client, { text, values }: Statement, receiver: Receiv
   });
 }
 
-function queryFailure({ code = '', message, hint, position }: pg.DatabaseError, text: string): RunFailure {
+export function queryFailure({ code = '', message, hint, position }: pg.DatabaseError, text: string): RunFailure {
   const line = position ? ` (line ${text.slice(0, Number(position)).split('\n').length})` : '';
   // The classes for connections, conflicts with other transactions, lack of resources, locks and operators' acts.
   const passing = /^(08|40|53|55P03|57|58)/.test(code);

@@ -17,6 +17,8 @@ const CAUSES: Causes = [
   [new RegExp(UNBOUND), 'it does not offer the channel binding that the URL requires'],
   [/^28P01 |password|(SASL|SCRAM) authentication failed|no such user|^28000 role/, REFUSALS.password],
   [/^28000 /, 'its rules for signing in refuse this user, and its log says why'],
+  [/^42501 .*(replication|WAL ?sender)/i, 'this user lacks the REPLICATION privilege'],
+  [/^53300 .*max_wal_senders/, 'it has too many replication connections, so raise max_wal_senders'],
   [/^(3D000|42501) |no such database/, REFUSALS.database],
   [/^53300 |no more connections/, REFUSALS.full],
   [/^57P0/, 'it is starting or shutting down'],
@@ -63,6 +65,7 @@ async function connect({ host, port, user, password, database, tls, ca, own }: A
     client_encoding: 'UTF8',
     connectionTimeoutMillis: CONNECT_TIMEOUT_MS,
     keepAlive: true,
+    ...(own.replication && { replication: own.replication }),
   });
   // pg binds the channel where it can, but does not insist.
   client.connection.on('authenticationSASL', ({ mechanisms }) => {
