@@ -1,9 +1,10 @@
-import { LogOut, Monitor, Moon, Sun } from 'lucide-react';
+import { Database, LogOut, Monitor, Moon, Sun } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import { forgetLocalCopies } from '../../client/index.js';
 import { signOut, useAccount } from '../account.js';
 import { navigate } from '../route.js';
 import { forgetSaved } from '../saved.js';
+import { SourcesDialog } from '../sources/SourcesDialog.js';
 import { useStore } from '../store.js';
 import { theme } from '../theme.js';
 import { Avatar } from '../ui/Avatar.js';
@@ -53,7 +54,8 @@ function SignOutDialog({ onClose }: { onClose(): void }) {
 }
 
 export function AccountMenu(): ReactNode {
-  const { userId } = useAccount();
+  const { userId, admin } = useAccount();
+  const [managing, setManaging] = useState(false);
   const current = useStore(theme);
   const [leaving, setLeaving] = useState(false);
   return (
@@ -72,10 +74,16 @@ export function AccountMenu(): ReactNode {
           </MenuItem>
         ))}
         <hr />
+        {admin && (
+          <MenuItem icon={Database} onSelect={() => setManaging(true)}>
+            Data sources
+          </MenuItem>
+        )}
         <MenuItem icon={LogOut} onSelect={() => setLeaving(true)}>
           Sign out
         </MenuItem>
       </Menu>
+      {managing && <SourcesDialog onClose={() => setManaging(false)} />}
       {leaving && <SignOutDialog onClose={() => setLeaving(false)} />}
     </>
   );
