@@ -99,9 +99,14 @@ export class Millpond implements Backend {
     return seats;
   }
 
-  private async createUser(): Promise<{ userId: string; token: string }> {
+  /** An administrator, on the first server. */
+  async createAdmin(): Promise<Omit<Seat, 'canvasId'>> {
+    return { url: this.servers[0].url, token: (await this.createUser({ admin: true })).token };
+  }
+
+  private async createUser(more = {}): Promise<{ userId: string; token: string }> {
     const userId = `user-${this.users++}`;
-    const claims = new SignJWT({ sub: userId }).setProtectedHeader({ alg: 'HS256' }).setExpirationTime('1d');
+    const claims = new SignJWT({ sub: userId, ...more }).setProtectedHeader({ alg: 'HS256' }).setExpirationTime('1d');
     return { userId, token: await claims.sign(Buffer.from(this.secret)) };
   }
 }
