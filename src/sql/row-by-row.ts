@@ -13,6 +13,7 @@ export interface Phrase {
 }
 
 export interface Item extends Phrase {
+  readonly node: TreeNode;
   readonly hasSubquery: boolean;
   /** Set when the item is nothing but a name, which may have a qualifier before it. */
   readonly reference?: readonly string[];
@@ -120,7 +121,7 @@ function findOutermost(tokens: readonly Token[], word: string): number[] {
 }
 
 function toItem(node: TreeNode, phrase: Phrase): Item {
-  const item = { ...phrase, hasSubquery: [...nodesOf(node)].some((inner) => inner.class === 'SUBQUERY') };
+  const item = { ...phrase, node, hasSubquery: [...nodesOf(node)].some((inner) => inner.class === 'SUBQUERY') };
   if (node.class === 'COLUMN_REF') return { ...item, reference: (node.column_names ?? []).map(fold) };
   if (node.class !== 'STAR') return item;
   const qualifier = node.relation_name && fold(node.relation_name);

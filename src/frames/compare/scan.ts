@@ -5,7 +5,7 @@ import type { TaskContext } from '../pool/task.js';
 import { readColumn } from '../tables.js';
 import { hasLeaf, replaceLeaves } from '../types.js';
 import { selectOrigins, selectRelation } from '../views/select-relation.js';
-import { isView, mayShuffle, type Relation, storedRows } from '../views/view.js';
+import { isView, type Relation, storedRows } from '../views/view.js';
 
 /** Two frames with the same number of rows, and columns that both have with the same types. */
 export interface Pair {
@@ -18,6 +18,7 @@ export interface Pair {
 /** `suspects` names the columns that are not already known to be equal row by row. */
 export type SuspectPair = Pair & { readonly suspects: readonly string[] };
 
+/** Within one row group. */
 const FIRST_ROWS = 100_000;
 
 /** SQL holds 0.0 equal to -0.0, and one month to 30 days. Their texts differ. */
@@ -35,9 +36,9 @@ function isComparable({ type }: Column): boolean {
   return !hasLeaf(type, 'VARIANT');
 }
 
-async function selectKeys(relation: Relation, keys: readonly string[], tail = ''): Promise<string> {
+async function selectKeys(relation: Relation, keys: readonly string[], reach?: number): Promise<string> {
   const items = keys.map((key, index) => `${key} AS k${index}`);
-  return `(SELECT ${items.join(', ')} FROM (${await selectRelation(relation)})${tail})`;
+  return `(SELECT ${items.join(', ')} FROM (${await selectRelation(relation, { reach })}))`;
 }
 
 function connect({ before, after }: Pair, context: TaskContext): Promise<DuckDBConnection> {
@@ -49,12 +50,17 @@ async function hasRow(connection: DuckDBConnection, query: string): Promise<bool
 }
 
 /** The rows side by side, and for each column a condition that it differs. */
-async function align({ before, after, columns }: Pair, tail = ''): Promise<{ rows: string; differences: string[] }> {
+async function align(
+  { before, after, columns }: Pair,
+  reach?: number,
+): Promise<{ rows: string; differences: string[] }> {
   const keys = columns.map(keysOf);
   let next = 0;
   const differences = keys.map((own) => own.map(() => `a.k${next} IS DISTINCT FROM b.k${next++}`).join(' OR '));
-  const [a, b] = [await selectKeys(before, keys.flat(), tail), await selectKeys(after, keys.flat(), tail)];
-  return { rows: `${a} a POSITIONAL JOIN ${b} b`, differences };
+  // The first rows of one side may be more than those of the other, which is then filled with NULL.
+  const all = [...keys.flat(), 'true'];
+  const [a, b] = [await selectKeys(before, all, reach), await selectKeys(after, all, reach)];
+  return { rows: `${a} a POSITIONAL JOIN ${b} b WHERE a.k${next} AND b.k${next}`, differences };
 }
 
 /** Stops at the first row that differs. */
@@ -62,24 +68,34 @@ async function differInOrder(connection: DuckDBConnection, pair: Pair): Promise<
   if (pair.columns.length === 0) return false;
   if (!pair.columns.every(isComparable)) return true;
   const { rows, differences } = await align(pair);
-  return hasRow(connection, `SELECT 1 FROM ${rows} WHERE ${differences.join(' OR ')}`);
+  return hasRow(connection, `SELECT 1 FROM ${rows} AND (${differences.join(' OR ')})`);
 }
 
 /** In one pass, since each would compute a view again. */
-async function findEqualColumns(connection: DuckDBConnection, pair: Pair, tail = ''): Promise<Column[]> {
+async function findEqualColumns(connection: DuckDBConnection, pair: Pair, reach?: number): Promise<Column[]> {
   if (pair.columns.length === 0) return [];
-  const { rows, differences } = await align(pair, tail);
+  const { rows, differences } = await align(pair, reach);
   const found = await connection.runAndReadAll(
     `SELECT ${differences.map((it) => `bool_or(${it})`).join(', ')} FROM ${rows}`,
   );
   return pair.columns.filter((_, index) => !found.value(index, 0));
 }
 
-/** Both are views of one table, and each row of one comes from the same row of it as the other's. */
-async function haveSameOrigins(connection: DuckDBConnection, { before, after }: Pair): Promise<boolean> {
-  if (!isView(before) || !isView(after)) return false;
-  const rows = `(${await selectOrigins(before)}) a POSITIONAL JOIN (${await selectOrigins(after)}) b`;
-  return !(await hasRow(connection, `SELECT 1 FROM ${rows} WHERE a.origin <> b.origin`));
+/**
+ * Both are views of one table, and each takes the same rows of it, once. They are in its order, so as sets of bits
+ * they can be compared with no sort.
+ */
+async function haveSameOrigins(connection: DuckDBConnection, { before, after, rowCount }: Pair): Promise<boolean> {
+  const sides: string[] = [];
+  for (const view of [before, after]) {
+    if (!isView(view)) return false;
+    const origins = await selectOrigins(view);
+    sides.push(`(SELECT bitstring_agg(origin, 0, ${storedRows(view.tables[0].relation)}) AS bits FROM (${origins}))`);
+  }
+  return hasRow(
+    connection,
+    `FROM ${sides[0]} a, ${sides[1]} b WHERE a.bits = b.bits AND bit_count(a.bits) = ${rowCount}`,
+  );
 }
 
 async function findEqualInViews(connection: DuckDBConnection, pair: Pair, alike: readonly string[]): Promise<Column[]> {
@@ -88,8 +104,8 @@ async function findEqualInViews(connection: DuckDBConnection, pair: Pair, alike:
     pair.columns.some(isAlike) && (await haveSameOrigins(connection, pair)) ? pair.columns.filter(isAlike) : [];
   let columns = pair.columns.filter((column) => isComparable(column) && !proven.includes(column));
   // Most differences show early, and a positional join computes all of one side before it gives a row.
-  if (pair.rowCount > 4 * FIRST_ROWS && !mayShuffle(pair.before) && !mayShuffle(pair.after)) {
-    columns = await findEqualColumns(connection, { ...pair, columns }, ` LIMIT ${FIRST_ROWS}`);
+  if (storedRows(pair.after) > 4 * FIRST_ROWS) {
+    columns = await findEqualColumns(connection, { ...pair, columns }, FIRST_ROWS);
   }
   return [...proven, ...(await findEqualColumns(connection, { ...pair, columns }))];
 }

@@ -1,4 +1,5 @@
 import type { Frame } from '../frames.js';
+import { hasPositions } from '../views/view.js';
 
 /** For each column, by name, a text that is equal for two frames only if the column is, row by row. */
 export function columnProofs({ columns, columnHashes }: Pick<Frame, 'columns' | 'columnHashes'>): Map<string, string> {
@@ -22,6 +23,7 @@ export function haveOtherExtremes(one: Frame, other: Frame): boolean {
 /** The columns that two views make in the same way of one table. They are equal if the views keep the same rows of it. */
 export function findAlike(before: Frame, after: Frame): string[] {
   if (!before.view || before.view.tables[0].id !== after.view?.tables[0].id) return [];
+  if (!hasPositions(before.view.tables[0])) return [];
   const old = new Map(before.columns.map(({ name }, index) => [name, before.view?.byRow[index]]));
   return after.columns.flatMap(({ name }, index) =>
     old.get(name) && old.get(name) === after.view?.byRow[index] ? name : [],

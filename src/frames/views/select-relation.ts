@@ -61,14 +61,8 @@ export async function selectRelation(relation: Relation, reading: Reading = {}):
   return `SELECT ${items.join(', ')} FROM (${sql})${sorts ? ` ORDER BY ${keys.join(', ')}` : ''}`;
 }
 
-/** For each row of the view, in order, a value that says which row of its first table it comes from. */
+/** For each row of the view, in no order, the position of the row that it comes of in the large table at the bottom. */
 export async function selectOrigins(view: OpenView): Promise<string> {
   const { sql, keys } = await printView(view, true, undefined);
-  const own = keys.slice(0, countKeys(view.tables[0].relation)).join(', ');
-  return `SELECT ${own.includes(',') ? `[${own}]` : own} AS origin FROM (${sql})${mayShuffle(view) ? ` ORDER BY ${own}` : ''}`;
-}
-
-function countKeys(relation: Relation): number {
-  if (!isView(relation)) return 1;
-  return relation.tables.slice(0, relation.ordering).reduce((sum, table) => sum + countKeys(table.relation), 0);
+  return `SELECT ${keys[0]} AS origin FROM (${sql})`;
 }

@@ -3,13 +3,14 @@ import { createHash } from 'node:crypto';
 import type { Column } from '../../canvas/result.js';
 import { columnProofs } from '../../frames/compare/suspects.js';
 import type { View } from '../../frames/frames.js';
+import { isInfallible } from '../../sql/infallible.js';
 import type { Item, Phrase, RowByRow } from '../../sql/row-by-row.js';
 import { fold } from '../../sql/tokens.js';
 
 export interface Formulas extends Pick<View, 'rows' | 'byRow'> {
   readonly columnHashes: readonly string[];
-  /** For each column, whether it is a table's as it is, which can give no error. */
-  readonly passed: readonly boolean[];
+  /** For each column, whether it is known to give no error. */
+  readonly safe: readonly boolean[];
 }
 
 type Given = Pick<View, 'text' | 'tables' | 'inputs'> & { readonly shape: RowByRow };
@@ -61,19 +62,23 @@ export function getFormulas(given: Given, columns: readonly Column[]): Formulas 
   const onlyStars = shape.items.every(({ star }) => star?.replaced.length === 0);
   const facts = columns.map(({ name, type }, index) => {
     const output = outputs[index];
-    if (!output) return { made: null, alone: false, passed: onlyStars };
+    if (!output) return { made: null, alone: false, safe: onlyStars };
     if ('column' in output) {
-      return { made: [output.column.name, proofOf(output.column), type], alone: true, passed: true };
+      return { made: [output.column.name, proofOf(output.column), type], alone: true, safe: true };
     }
     const spelt = spell(output.item, fold(name));
     const alone = shape.from.length === 1 && !output.item.hasSubquery;
-    return { made: spelt && [spelt, output.part, type], alone, passed: false };
+    return {
+      made: spelt && [spelt, output.part, type],
+      alone,
+      safe: alone && isInfallible(output.item.node, (name) => large.get(name)?.type),
+    };
   });
   return {
     rows,
     columnHashes: facts.map(({ made }, index) => hash([rows, made ?? [everything, index]])),
     byRow: facts.map(({ made, alone }) => (made && alone ? hash(made) : null)),
-    passed: facts.map(({ passed }) => passed),
+    safe: facts.map(({ safe }) => safe),
   };
 }
 

@@ -23,9 +23,9 @@ export async function tryView(
   given: readonly OpenTable[],
   columns: readonly Column[],
 ): Promise<number | null> {
-  const { rows, columnHashes, passed } = getFormulas(draft, columns);
+  const { rows, columnHashes, safe } = getFormulas(draft, columns);
   const tried = new Set(last?.columnHashes);
-  const untried = columns.filter((_, index) => !passed[index] && !tried.has(columnHashes[index] as string));
+  const untried = columns.filter((_, index) => !safe[index] && !tried.has(columnHashes[index] as string));
   const counted = last?.view?.rows === rows ? last.rowCount : null;
   const known = draft.shape.keepsRows ? draft.tables[0].rowCount : counted;
 

@@ -3,24 +3,25 @@ import { stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { RunFailure, type Table } from '../../frames/frames.js';
 import type { TaskContext } from '../../frames/pool/task.js';
-import { type Archive, openArchive } from './archive.js';
-import { openCsv } from './csv.js';
+import type { Archive } from './archive.js';
 import { toUtf8 } from './decode.js';
 import { getBinaryFormat, textFormat } from './format.js';
 import type { Grid } from './grid.js';
 import { type Job, unreadable } from './job.js';
 import { readJson } from './json.js';
 import { noticeTotals } from './notice-totals.js';
-import { openOds } from './ods.js';
 import type { FileOptions } from './options.js';
 import { readParquet } from './parquet.js';
-import { openXls } from './sheetjs.js';
 import { readSheets } from './sheets.js';
-import { gunzip, type NamedFile, unzip } from './unpack.js';
+import type { NamedFile } from './unpack.js';
 import { writeGrid } from './write-grid.js';
 import { openXlsx } from './xlsx.js';
 
 const MAX_NOTICES = 20;
+
+// Their libraries take longer to load than most files take to read, and each child process pays that anew.
+const openCsv: typeof import('./csv.js').openCsv = async (...given) => (await import('./csv.js')).openCsv(...given);
+const openOds: typeof import('./ods.js').openOds = async (...given) => (await import('./ods.js')).openOds(...given);
 
 export interface ImportRequest {
   readonly path: string;
@@ -61,15 +62,15 @@ async function readTable(file: NamedFile, job: Job, context: TaskContext, unpack
   }
 
   const binary = await getBinaryFormat(file.path);
-  if (binary === 'gzip') return readInside(() => gunzip(file, job));
-  if (binary === 'xls') return write(await readSheets(await openXls(file.path), job));
+  if (binary === 'gzip') return readInside(async () => (await import('./unpack.js')).gunzip(file, job));
+  if (binary === 'xls') return write(await readSheets(await (await import('./sheetjs.js')).openXls(file.path), job));
   if (binary === 'zip') {
-    const archive = await openArchive(file.path, job);
+    const archive = await (await import('./archive.js')).openArchive(file.path, job);
     try {
       const open = workbookOpener(archive);
       return await (open
         ? write(await readSheets(await open(archive, job), job))
-        : readInside(() => unzip(archive, job)));
+        : readInside(async () => (await import('./unpack.js')).unzip(archive, job)));
     } finally {
       archive.close();
     }

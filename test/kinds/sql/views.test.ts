@@ -123,6 +123,29 @@ describe("a view's errors are its own", () => {
     );
   });
 
+  test.each([
+    'c = 1',
+    'c between 1 and 2',
+    'case when a > 1 then c else 0 end',
+    'case when c then 1 else 0 end',
+    'a > 1 and c',
+    'c::date',
+    'a + 2147483600',
+    "year(date '2020-01-01' + a * 8000000)",
+  ])('%s is tried, however harmless its form', async (expression) => {
+    expect((await failure(`select ${expression} from p`, { p })).code).toBe('EXECUTION');
+  });
+
+  test('what is known to be harmless gives a value for the most extreme rows', async () => {
+    const extremes =
+      await run(`select "tinyint" t, "bigint" b, "double" d, "date" as day, "timestamp" as ts from test_all_types()
+      union all from (values (0, 0, 'nan'::double, 'infinity'::date, '-infinity'::timestamp)), range(9) select * exclude (range)`);
+    const parts = ['year', 'quarter', 'month', 'day', 'isodow', 'dayofweek', 'hour', 'minute'];
+    const items = [...parts.flatMap((part) => [`${part}(day)`, `${part}(ts)`]), 'ts::date', 't > 9999999999', 'b < d'];
+    const view = await run(`select ${items}, case when t > 0 then b else d end from extremes`, { extremes });
+    expect([view.view !== undefined, (await page(view)).length]).toEqual([true, 12]);
+  });
+
   test('also when only that expression is new', async () => {
     const previous = await run('select a, length(c) n from p', { p });
     await expect(run('select a, c::int n from p', { p }, { previous })).rejects.toThrow('Conversion Error');
@@ -169,12 +192,21 @@ test.each([
   ['select a from p where b < 3 order by a', 'select a from p where b < 3', true],
   ['select a from p where b < 3', 'select a from p where b < 3 order by a', true],
   ['select b from p where b = 1 and a < 200', 'select b from p where b = 1 and a > 1 and a < 207', true],
+  ['select a from p, s where a < 20 and s.b = 1', 'select a from p where a < 40', false],
   ['select a from p where a < 100', 'select a from p where a >= 200', false],
   ['select a as x from p', 'select 299 - a as x from p', false],
   ['select a as x from p', 'select a as y from p', false],
 ])('%s, then %s, is the same result: %s', async (before, after, same) => {
   const previous = await run(before, { p, s });
   expect((await run(after, { p, s }, { previous })) === previous).toBe(same);
+});
+
+test('large views are compared past their first rows', async () => {
+  const big = await run(table('i % 7', 450_000));
+  const previous = await run('select a, a % 2 as x from big semi join s using (b)', { big, s });
+  const again = (x) => run(`select a, ${x} as x from big where b = 1 or b = 3`, { big }, { previous });
+  expect(await again('a & 1')).toBe(previous);
+  expect(await again('a % 2 + (a > 449000)::int')).not.toBe(previous);
 });
 
 test('through any series of edits, equal hashes stand for equal columns', async () => {
