@@ -63,8 +63,8 @@ async function describePlain(connection: DuckDBConnection, { text, inputs, table
 /** It also reads each column that the view computes, since a view's errors must be its own. */
 async function toCounting(connection: DuckDBConnection, view: Draft): Promise<Query> {
   const columns = (await describePlain(connection, view)).map(({ name, type }) => ({ name, type: nameFields(type) }));
-  const { passed } = getFormulas(view, columns);
-  const tried = columns.flatMap(({ name }, index) => (passed[index] ? [] : `sum(hash(v.${quoteName(name)}) % 2)`));
+  const { safe } = getFormulas(view, columns);
+  const tried = columns.flatMap(({ name }, index) => (safe[index] ? [] : `sum(hash(v.${quoteName(name)}) % 2)`));
   return { text: `SELECT ${['count(*)', ...tried].join(', ')} FROM v`, inputs: [], tables: [{ name: 'v', columns }] };
 }
 
