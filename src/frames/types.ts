@@ -4,6 +4,7 @@ const QUOTED = `"(?:[^"]|"")*"|'(?:[^']|'')*'`;
 /** A type with no parts. A field's name is followed by a space, so it never matches. */
 const LEAF = new RegExp(`${QUOTED}|\\b(TIME(?:STAMP)? WITH TIME ZONE|[A-Z_]+)(?=[,)[]|$)`, 'g');
 const PUNCTUATION = new RegExp(`${QUOTED}|STRUCT\\(|\\(|\\)|, `, 'g');
+const ARRAY_SIZE = new RegExp(`${QUOTED}|\\[\\d+\\]`, 'g');
 const FIELD_NAME = /(?!TIME(STAMP)? WITH TIME ZONE)("([^"]|"")*"|\w+) /y;
 
 /** Replaces simple types, at any depth. */
@@ -35,8 +36,10 @@ const AS_TEXT = { INTERVAL: 'VARCHAR', 'TIME WITH TIME ZONE': 'VARCHAR' };
 
 /**
  * The type to write to Parquet so that a cast back to `type` loses nothing. DuckDB would write a 128-bit integer as a
- * double; a decimal holds it up to 38 digits, and text holds the rest.
+ * double; a decimal holds it up to 38 digits, and text holds the rest. It would also write a NULL array of fixed size
+ * in a way that no other reader accepts.
  */
 export function storedType(type: string, hugeAs: 'DECIMAL(38,0)' | 'VARCHAR'): string {
-  return replaceLeaves(type, { ...AS_TEXT, HUGEINT: hugeAs, UHUGEINT: hugeAs });
+  const lists = type.replace(ARRAY_SIZE, (match) => (match.startsWith('[') ? '[]' : match));
+  return replaceLeaves(lists, { ...AS_TEXT, HUGEINT: hugeAs, UHUGEINT: hugeAs });
 }

@@ -30,6 +30,7 @@ const VALUES = {
   json: [`'{"a": 1}'::json`, "'[]'::json"],
   mood: ["'ok'::enum('sad', 'ok')", "'sad'::enum('sad', 'ok')"],
   list: ['[9007199254740993, null]', '[]'],
+  pair: ["'[1, NULL]'::int[2]", '[3, 4]::int[2]'],
   record: ["{n: 9007199254740993, d: 1.50, due: date '2024-03-01', xs: ['NaN'::double]}", 'null'],
   map: ["map {'a': 1, 'b': null}", 'map {}'],
   shape: ["'POINT(1 2)'::geometry", "'LINESTRING(0 0, 1 1)'::geometry"],
