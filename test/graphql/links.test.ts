@@ -228,15 +228,20 @@ describe('a guest', () => {
     await Promise.all([until(results, ([{ error }]) => error), until(rows, ({ error }) => error)]);
   });
 
-  test('is not told what DuckDB says of a view, which may quote rows outside it', async () => {
+  test('filters a view without meeting the rows that it leaves out', async () => {
     const c = await createShop();
-    await c.sql('huge', `select ${2n ** 126n}::hugeint + amount as n from secret_mine`);
-    const { g } = await publish(c, { nodeIds: ['huge'] });
-    const query = `query ($c: ID!) { evaluate(canvasId: $c, nodeId: "huge") {
-      dataframe { select(query: {aggregates: [{fn: SUM, column: "n", as: "n"}]}) { rows } } } }`;
-    expect((await refusalOf(g.call(query))).message).toMatch(
-      /^The query cannot be answered for these values: [\w ]+\.$/,
+    await c.sql(
+      'secret_texts',
+      "select tenant, if(tenant = 'acme', amount::text, 'secret') as text from secret_orders order by 2",
     );
+    await c.edit('tenant', { value: 'acme' });
+    await c.sql('parsed', 'select text::int as n from secret_texts where tenant = $tenant');
+    await c.settled();
+    expect(JSON.stringify(await c.refreshes())).toContain('kept as a view');
+    const { g } = await publish(c, { nodeIds: ['parsed'] });
+    const query = `query ($c: ID!) { evaluate(canvasId: $c, nodeId: "parsed") {
+      dataframe { select(query: {where: [{column: "n", op: EQ, value: 20}]}) { rows } } } }`;
+    expect((await g.call(query)).dataframe.select.rows).toEqual([{ n: 20 }]);
   });
 
   test('is not told the source of choices that cannot be read', async () => {

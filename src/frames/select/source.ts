@@ -54,14 +54,8 @@ export async function withSession<T>(
   try {
     return await use({ connection, bindings, over, read });
   } catch (error) {
-    const [said, cause] = CALLERS_FAULT.exec((error as Error).message) ?? [];
-    if (!said || !cause) throw error;
-    if (isView(source)) {
-      // The rest may quote the view's code, or a row that it leaves out. A link's guest may see neither.
-      const fault = said.slice(0, said.indexOf(':'));
-      throw new Refusal('BAD_INPUT', `The query cannot be answered for these values: ${fault}.`);
-    }
-    if (source.parts.some(({ path }) => cause.includes(path))) throw error;
+    const cause = CALLERS_FAULT.exec((error as Error).message)?.[1];
+    if (!cause || (!isView(source) && source.parts.some(({ path }) => cause.includes(path)))) throw error;
     throw new Refusal('BAD_INPUT', `The query cannot be answered. ${cause.slice(0, 500)}`);
   }
 }
