@@ -9,6 +9,7 @@ import { type Auth, type Caller, type Guest, isGuest } from './auth.js';
 import { isGuestToken, tokenIn } from './bearer.js';
 import { verifyEmbedToken } from './embed-tokens.js';
 import { closedToLinks, isLinkSecret, verifyLinkSecret } from './links.js';
+import { recordPerson } from './people.js';
 import { type AuthSettings, createTokens, unauthenticated } from './tokens.js';
 
 /** How long another server may go on trusting a role, an API key or a link that has been taken away. */
@@ -81,11 +82,17 @@ export function createAuth({
     return mustReach(caller, canvasId, least);
   }
 
+  async function verifyUser(token: string): Promise<Caller> {
+    const { caller, profile } = await tokens.verify(token);
+    if (profile.name || profile.email) await recordPerson(db, caller.userId, profile);
+    return caller;
+  }
+
   function verify(token: string): Promise<Caller | Guest> {
     if (isApiKey(token)) return remember(stored, token, verifyApiKey(db, token));
     if (isLinkSecret(token)) return remember(stored, token, verifyLinkSecret(db, token));
     if (isGuestToken(token)) return remember(stored, token, verifyEmbedToken(db, settings.encryptionKey, token));
-    return remember(signatures, token, tokens.verify(token));
+    return remember(signatures, token, verifyUser(token));
   }
 
   async function identify(authorization: string | null | undefined): Promise<Caller | Guest> {

@@ -2,6 +2,8 @@ import { createRemoteJWKSet, decodeProtectedHeader, errors, type JWTPayload, jwt
 import { Refusal } from '../canvas/errors.js';
 import { SetupError } from '../db/setup-error.js';
 import type { Auth, Caller } from './auth.js';
+import { mustAdmit, type Profile, profileOf } from './entry.js';
+import type { SignInSettings } from './sign-in-settings.js';
 
 export interface AuthSettings {
   /** Unset when only an identity provider signs tokens. */
@@ -9,10 +11,11 @@ export interface AuthSettings {
   readonly jwksUrl: string | undefined;
   readonly jwtIssuer: string | undefined;
   readonly jwtAudience: string | undefined;
+  readonly signIn: SignInSettings;
 }
 
 export interface Tokens {
-  verify(token: string): Promise<Caller>;
+  verify(token: string): Promise<{ caller: Caller; profile: Profile }>;
   sign: Auth['sign'];
 }
 
@@ -31,6 +34,11 @@ export const unauthenticated = (message: string): Refusal => new Refusal('UNAUTH
 
 const expired = (): Refusal => unauthenticated('The token has expired.');
 
+export function mustBeUserId(sub: unknown): string {
+  if (typeof sub === 'string' && USER_ID.test(sub)) return sub;
+  throw unauthenticated(`The token's "sub" ${USER_ID_RULE}.`);
+}
+
 /** Faults of the key server are not the caller's, and must not make clients throw their tokens away. */
 function blamesToken(error: unknown): error is errors.JOSEError {
   return (
@@ -47,7 +55,13 @@ function algorithmOf(token: string): string | undefined {
   }
 }
 
-export function createTokens({ jwtSecret, jwksUrl, jwtIssuer: issuer, jwtAudience: audience }: AuthSettings): Tokens {
+export function createTokens({
+  jwtSecret,
+  jwksUrl,
+  jwtIssuer: issuer,
+  jwtAudience: audience,
+  signIn,
+}: AuthSettings): Tokens {
   const secret = jwtSecret === undefined ? undefined : new TextEncoder().encode(jwtSecret);
   const keys = jwksUrl === undefined ? undefined : createRemoteJWKSet(new URL(jwksUrl), { cooldownDuration: 1000 });
 
@@ -55,20 +69,24 @@ export function createTokens({ jwtSecret, jwksUrl, jwtIssuer: issuer, jwtAudienc
     const algorithm = algorithmOf(token);
     const checks = { issuer, audience, clockTolerance: SKEW_SECONDS };
     if (secret && algorithm === 'HS256') return (await jwtVerify(token, secret, checks)).payload;
-    if (keys) return (await jwtVerify(token, keys, { ...checks, algorithms: PUBLIC_KEY_ALGORITHMS })).payload;
-    throw unauthenticated('The token must be signed with HS256.');
+    if (!keys) throw unauthenticated('The token must be signed with HS256.');
+    const { payload } = await jwtVerify(token, keys, { ...checks, algorithms: PUBLIC_KEY_ALGORITHMS });
+    // Or whoever is refused in the browser could bring the provider's token instead.
+    return mustAdmit(signIn, payload).admin ? { ...payload, admin: true } : payload;
   }
 
   return {
     async verify(token) {
-      const { sub, admin, exp } = await readClaims(token).catch((error) => {
+      const claims = await readClaims(token).catch((error) => {
         if (error instanceof errors.JWTExpired) throw expired();
         throw blamesToken(error) ? unauthenticated(`The token is not valid: ${error.message}.`) : error;
       });
+      const { sub, admin, exp } = claims;
       // The tolerance is for a token's start alone: subscriptions end at `exp` itself.
       if (exp !== undefined && exp * 1000 <= Date.now()) throw expired();
-      if (typeof sub !== 'string' || !USER_ID.test(sub)) throw unauthenticated(`The token's "sub" ${USER_ID_RULE}.`);
-      return { userId: sub, admin: admin === true, expiresAt: exp === undefined ? null : exp * 1000, key: null };
+      const expiresAt = exp === undefined ? null : exp * 1000;
+      const caller = { userId: mustBeUserId(sub), admin: admin === true, expiresAt, key: null };
+      return { caller, profile: profileOf(claims) };
     },
 
     async sign(userId, { admin = false, expiresInSeconds = DEFAULT_TOKEN_SECONDS } = {}) {

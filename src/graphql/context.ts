@@ -1,6 +1,7 @@
 import type { Logger } from 'pino';
 import type { Registry } from 'prom-client';
 import type { Auth, Caller, Guest } from '../auth/auth.js';
+import type { SignInSettings } from '../auth/sign-in-settings.js';
 import type { Role } from '../canvas/canvas.js';
 import type { Database } from '../db/database.js';
 import type { Engine } from '../engine/engine.js';
@@ -17,6 +18,7 @@ export interface Services {
   readonly settings: KindServices['settings'] & {
     readonly maxUploadBytes: number;
     readonly model: ModelSettings | undefined;
+    readonly signIn: SignInSettings;
     readonly webhookHosts: readonly string[];
   };
   readonly log: Logger;

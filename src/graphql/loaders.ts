@@ -2,6 +2,7 @@ import DataLoader from 'dataloader';
 import type { NodeDocument } from '../canvas/node.js';
 import type { NodeResult } from '../canvas/result.js';
 import type { Database } from '../db/database.js';
+import type { Person } from '../db/generated/client.js';
 import { readFrames } from '../frames/frame-rows.js';
 import type { Frame } from '../frames/frames.js';
 import type { CanvasView, NodeView } from './views.js';
@@ -18,6 +19,7 @@ export interface Loaders {
   readonly log: DataLoader<Key, string | null, string>;
   readonly output: DataLoader<Key, unknown, string>;
   readonly frame: DataLoader<string, Frame | null>;
+  readonly person: DataLoader<string, Person | null>;
 }
 
 const NODE_VIEWS = `
@@ -126,6 +128,7 @@ export function createLoaders(db: Database): Loaders {
   const log = once(() => jsonColumn<string>('result', 'node_id', 'log'));
   const output = once(() => jsonColumn<unknown>('output', 'id', 'json'));
 
+  const person = once(() => byId((ids) => db.prisma.person.findMany({ where: { id: { in: ids } } })));
   const frame = once(() => byId((ids) => readFrames(db, ids)));
 
   return {
@@ -149,6 +152,9 @@ export function createLoaders(db: Database): Loaders {
     },
     get frame() {
       return frame();
+    },
+    get person() {
+      return person();
     },
   };
 }

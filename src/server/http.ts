@@ -18,6 +18,7 @@ import { RateLimit } from './rate-limit.js';
 import { canvasRoutes } from './routes/index.js';
 import { serveImport } from './routes/transfer.js';
 import type { Settings } from './settings.js';
+import { createSignInRoutes } from './sign-in/routes.js';
 import { serveWebPage } from './web-page.js';
 
 const DRAIN_SWEEP_MS = 20;
@@ -40,6 +41,7 @@ export function serveHttp(port: Port, services: Services, settings: Settings): (
   const graphql = createGraphqlHandler(gateway, '/graphql');
   const typedGraphql = createGraphqlHandler(gateway, '/canvases/:id/graphql');
   const sockets = createGraphqlSockets(gateway);
+  const signIn = createSignInRoutes(gateway);
   const monitoring = createMonitoring(services);
   const answered = new Counter({
     name: 'millpond_http_responses_total',
@@ -56,6 +58,7 @@ export function serveHttp(port: Port, services: Services, settings: Settings): (
     if (typedCanvasAt(visit.path)) return typedGraphql(visit);
     if (visit.path.startsWith('/canvases/')) return dispatch(visit);
     if (visit.path === '/graphql') return graphql(visit);
+    if (visit.path.startsWith('/auth/')) return signIn(visit);
     // The protocol's library takes long to load, so only a server that agents use does.
     if (visit.path === '/mcp') return (await import('./mcp/serve-mcp.js')).serveMcp(gateway, visit);
     const linkId = linkAt(visit.path);

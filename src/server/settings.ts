@@ -5,8 +5,10 @@ import type { AuthSettings } from '../auth/tokens.js';
 import { keptSecret } from '../db/kept-secret.js';
 import { SetupError } from '../db/setup-error.js';
 import type { ModelSettings } from '../integrations/drafting/completion.js';
+import { readSignIn } from './sign-in/read-settings.js';
+import { type Environment, Variables } from './variables.js';
 
-export type Environment = Readonly<Record<string, string | undefined>>;
+export type { Environment };
 
 export interface Settings extends AuthSettings {
   readonly dataDir: string;
@@ -45,55 +47,8 @@ export interface Settings extends AuthSettings {
 }
 
 const MB = 2 ** 20;
-/** A longer timer would fire at once. */
-const MAX_SECONDS = 2_000_000;
 const POSTGRES = ['postgresql', 'postgres'];
 const HTTP = ['https', 'http'];
-
-/** Reads variables. An empty one counts as unset. Messages never repeat a value that may hold a secret. */
-class Variables {
-  constructor(private readonly env: Environment) {}
-
-  text(name: string): string | undefined {
-    return this.env[name] || undefined;
-  }
-
-  number(name: string, fallback: number, least: number, most = 1e9, whole = false): number {
-    const text = this.text(name);
-    if (text === undefined) return fallback;
-    const value = Number(text);
-    if ((whole ? /^\d+$/ : /^\d*\.?\d+$/).test(text) && value >= least && value <= most) return value;
-    const kind = whole ? 'whole number' : 'number';
-    throw new SetupError(`${name} must be a ${kind} from ${least} to ${most}, not ${JSON.stringify(text)}.`);
-  }
-
-  count(name: string, fallback: number, least: number): number {
-    return this.number(name, fallback, least, 1e9, true);
-  }
-
-  milliseconds(name: string, fallbackSeconds: number, least: number): number {
-    return Math.round(this.number(name, fallbackSeconds, least, MAX_SECONDS) * 1000);
-  }
-
-  choice(name: string, choices: readonly string[]): string | undefined {
-    const text = this.text(name)?.toLowerCase();
-    if (text === undefined || choices.includes(text)) return text;
-    throw new SetupError(`${name} must be one of ${choices.join(', ')}, not ${JSON.stringify(text)}.`);
-  }
-
-  flag(name: string, fallback = false): boolean {
-    return ['1', 'true'].includes(this.choice(name, ['1', 'true', '0', 'false']) ?? String(fallback));
-  }
-
-  url(name: string, schemes: readonly string[]): string | undefined {
-    const text = this.text(name);
-    if (text === undefined) return undefined;
-    // PostgreSQL's URLs may leave the host out, to name a socket in the query.
-    const parses = URL.canParse(text.replace('@/', '@localhost/'));
-    if (parses && schemes.some((scheme) => text.startsWith(`${scheme}://`))) return text;
-    throw new SetupError(`${name} must be a URL that starts with ${schemes.map((s) => `${s}://`).join(' or ')}.`);
-  }
-}
 
 function readModel(variables: Variables): ModelSettings | undefined {
   const url = variables.url('MILLPOND_MODEL_URL', HTTP);
@@ -169,6 +124,7 @@ export function readSettings(env: Environment, dataDirFlag?: string): Settings {
     jwksUrl: variables.url('MILLPOND_JWKS_URL', HTTP),
     jwtIssuer: variables.text('MILLPOND_JWT_ISSUER'),
     jwtAudience: variables.text('MILLPOND_JWT_AUDIENCE'),
+    signIn: readSignIn(variables),
     corsOrigins: readOrigins(variables),
     webhookHosts: readHosts(variables),
     logLevel: variables.choice('MILLPOND_LOG_LEVEL', ['debug', 'info', 'warn', 'error', 'silent']) ?? 'info',
@@ -180,14 +136,16 @@ export function readSettings(env: Environment, dataDirFlag?: string): Settings {
   const secret = variables.text('MILLPOND_JWT_SECRET');
   const keyText = variables.text('MILLPOND_ENCRYPTION_KEY');
   const key = keyText === undefined ? undefined : decodeKey(keyText);
-  const signInConfigured = secret !== undefined || checked.jwksUrl !== undefined;
+  const { provider } = checked.signIn;
+  const signInConfigured = secret !== undefined || checked.jwksUrl !== undefined || provider !== undefined;
+  const signsHere = checked.jwksUrl === undefined || provider !== undefined;
 
   const dataDir = makeDataDir(dataDirFlag ?? variables.text('MILLPOND_DATA_DIR') ?? '.millpond');
   return {
     ...checked,
     dataDir,
     signInConfigured,
-    jwtSecret: signInConfigured ? secret : keptSecret(join(dataDir, 'jwt-secret')),
+    jwtSecret: secret ?? (signsHere ? keptSecret(join(dataDir, 'jwt-secret')) : undefined),
     encryptionKey: key ?? decodeKey(keptSecret(join(dataDir, 'encryption-key'))),
   };
 }

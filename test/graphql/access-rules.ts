@@ -41,6 +41,8 @@ const onCanvas =
   async (world) => ({ canvasId: world.canvasId, ...(await rest(world)) });
 const newInput = ({ c }) => c.input(fresh(), 1);
 const mutationOf = () => ({ clientID: fresh(), id: 1, name: 'updateNode', args: { id: 'least', x: 1 }, timestamp: 0 });
+const INVITE = 'mutation ($c: ID!) { createInvitation(canvasId: $c, role: VIEWER) { invitation { id } } }';
+const newInvitation = async ({ c }) => (await c.call(INVITE)).invitation;
 const newSource = async (world) => ({ dataSourceId: await world.createSourceId() });
 const newSite = ({ server }) =>
   server.services.db.prisma.replicationSite.create({
@@ -64,6 +66,8 @@ export const OPERATIONS = [
   { field: 'Query.inputChoices', who: READERS, args: onCanvas(() => ({ nodeId: 'region' })) },
   { field: 'Query.linkedDashboard', who: GUESTS },
   { field: 'Query.links', who: OWNERS, args: onCanvas() },
+  { field: 'Query.invitations', who: OWNERS, args: onCanvas() },
+  { field: 'Query.people', who: SIGNED_IN, args: () => ({ userIds: ['owner'] }) },
   { field: 'Query.apiKeys', who: USERS },
   { field: 'Query.apiKeys', who: ADMINS, args: () => ({ userId: 'maker' }) },
   { field: 'Query.dataSources', who: ADMINS, select: 'id name dialect canvasIds' },
@@ -101,6 +105,9 @@ export const OPERATIONS = [
     args: async (w) => ({ id: (await createLink(w.server, w.c, { nodeIds: ['totals'] })).id }),
   },
   { field: 'Mutation.setMember', who: OWNERS, args: onCanvas(() => ({ userId: fresh(), role: 'VIEWER' })) },
+  { field: 'Mutation.shareWithEmail', who: OWNERS, args: onCanvas(() => ({ email: 'a@example.com', role: 'VIEWER' })) },
+  { field: 'Mutation.createInvitation', who: OWNERS, args: onCanvas(() => ({ role: 'VIEWER' })) },
+  { field: 'Mutation.revokeInvitation', who: OWNERS, args: onCanvas(newInvitation) },
   { field: 'Mutation.writeRows', who: WRITERS, args: onCanvas(() => ({ nodeId: 'inbox', rows: [] })) },
   { field: 'Mutation.setSchedule', who: EDITORS, args: onCanvas(() => ({ cron: '1 0 29 2 *' })) },
   { field: 'Mutation.createNode', who: EDITORS, args: onCanvas(() => ({ input: { name: fresh(), kind: 'INPUT' } })) },
@@ -186,6 +193,7 @@ export const OPEN_FIELDS = {
   Column: 'name type',
   ColumnProfile: 'name type nulls min max mean distinctCount commonest histogram',
   CreatedApiKey: 'apiKey secret',
+  CreatedInvitation: 'invitation url',
   CreatedLink: 'secret url embedSecret link',
   CreatedWebhook: 'webhook secret',
   Dataframe: 'id columns rowCount rows select profile',
@@ -199,28 +207,30 @@ export const OPEN_FIELDS = {
   LiveStatus: 'mode currentAt behind problem',
   ReplicationSite: 'id dataSourceId dataSourceName slots problem',
   ReplicationSlot: 'name own active lagBytes retainedBytes bounded',
+  Invitation: 'id role email note expiresAt',
   Link: `id name userId nodeIds lockedInputs embedInputs origins rateLimit maxSubscriptions createdAt expiresAt
     problem`,
   LinkedDashboard: 'linkId canvasId title nodes',
   LinkedNode: 'id name kind description value options x y',
-  Member: 'userId role',
+  Member: 'userId person role',
   NodeError: 'code message',
   NodeResult: 'nodeId dataframe output error',
   PageInfo: 'hasNextPage endCursor',
   ParentContext: 'id name kind description columns sample',
+  Person: 'id name email',
   Point: 'x y',
   Poke: 'version',
-  Presence: 'userId sessionId cursor selectedNodeId',
+  Presence: 'userId person sessionId cursor selectedNodeId',
   PullResult: 'cookie lastMutationIDChanges patch',
   Refresh: 'id status trigger startedAt finishedAt steps',
   RefreshStep: 'nodeId outcome changed reason startedAt finishedAt',
-  Revision: 'id nodeId userId action fields document collision at',
+  Revision: 'id nodeId userId person action fields document collision at',
   RevisionConnection: 'edges pageInfo',
   RevisionEdge: 'cursor node',
   RowChanges: 'columns rowCount error splices',
   Splice: 'at remove insert',
   Schedule: 'cron timeZone nextAt',
-  User: 'userId admin',
+  User: 'userId person admin',
   ValueCount: 'value count',
   Webhook: 'id canvasId url events nodeIds format createdAt lastAttemptAt lastError disabledAt',
   WriteResult: 'version repeated',
@@ -263,6 +273,7 @@ export const ROUTES = [
     body: () => new Blob(['{"jsonrpc": "2.0", "id": 1, "method": "ping"}'], { type: 'application/json' }),
   },
   { route: 'POST /canvases/import', who: USERS, body: exportOf },
+  { route: 'GET /auth/options', who: EVERYONE },
   { route: 'GET /healthz', who: EVERYONE },
   { route: 'GET /metrics', who: EVERYONE },
 ];

@@ -5,6 +5,7 @@ import { findLosers } from '../../sync/collisions.js';
 import { MOST_REVISIONS_IN_PAGE, parseRevision, planRestore, type Revision, readHistory } from '../../sync/history.js';
 import { builder } from '../builder.js';
 import { describedEnum } from './enums.js';
+import { personField } from './people.js';
 import { CanvasRef, NodeRef, PageInfoRef } from './refs.js';
 
 const RevisionActionEnum = describedEnum('RevisionAction', 'What a revision did to its node.', {
@@ -35,6 +36,7 @@ const RevisionRef = builder.objectRef<Revision>('Revision').implement({
     id: t.exposeID('id', { description: 'For `restoreRevision`.' }),
     nodeId: t.exposeID('nodeId', { description: 'The node, which may since have been deleted.' }),
     userId: t.exposeID('userId', { description: 'Who made the change.' }),
+    person: t.field(personField),
     at: t.expose('at', { type: 'DateTime', description: 'When the server applied it.' }),
     action: t.expose('action', { type: RevisionActionEnum, description: 'What it did.' }),
     fields: t.exposeStringList('fields', { description: 'The fields that an update changed.' }),

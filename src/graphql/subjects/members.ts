@@ -6,12 +6,14 @@ import type { CanvasTransaction } from '../../sync/transaction.js';
 import { builder } from '../builder.js';
 import { mustLoadCanvas } from './canvases.js';
 import { RoleEnum } from './enums.js';
+import { personField } from './people.js';
 import { CanvasRef } from './refs.js';
 
 const MemberRef = builder.objectRef<{ userId: string; role: Role }>('Member').implement({
   description: 'Someone with a role on a canvas.',
   fields: (t) => ({
     userId: t.exposeID('userId', { description: 'The `sub` of their token.' }),
+    person: t.field(personField),
     role: t.expose('role', { type: RoleEnum, description: 'What they may do.' }),
   }),
 });
@@ -20,6 +22,7 @@ const UserRef = builder.objectRef<Caller>('User').implement({
   description: 'Someone who is signed in.',
   fields: (t) => ({
     userId: t.exposeID('userId', { description: 'The `sub` of their token.' }),
+    person: t.field(personField),
     admin: t.exposeBoolean('admin', { description: 'Whether they may manage data sources and webhooks.' }),
   }),
 });

@@ -2,6 +2,7 @@ import { idSchema, mustParse } from '../../canvas/arguments.js';
 import type { Presence } from '../../canvas/presence.js';
 import type { Session } from '../../sync/presence.js';
 import { builder } from '../builder.js';
+import { personField } from './people.js';
 
 const POINT = "A place on the canvas, in the units of a node's `x` and `y`.";
 const X = 'Grows to the right.';
@@ -22,6 +23,7 @@ const PresenceRef = builder.objectRef<Presence>('Presence').implement({
   fields: (t) => ({
     sessionId: t.exposeID('sessionId', { description: "Chosen by the client; unique among the user's sessions." }),
     userId: t.exposeID('userId', { description: 'Who it is.' }),
+    person: t.field(personField),
     cursor: t.expose('cursor', { type: PointRef, nullable: true, description: 'Where the pointer is.' }),
     selectedNodeId: t.exposeID('selectedNodeId', { nullable: true, description: 'The node that is selected.' }),
   }),
