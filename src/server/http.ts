@@ -8,15 +8,16 @@ import { TypedOperations } from '../graphql/typed/typed-operations.js';
 import { answerCors } from './cors.js';
 import { createDispatcher } from './dispatch.js';
 import { HttpVisit, sendError } from './exchange.js';
-import { type Gateway, typedCanvasAt } from './gateway.js';
+import type { Gateway } from './gateway.js';
 import { createGraphqlHandler } from './graphql-http.js';
 import { createGraphqlSockets } from './graphql-socket.js';
-import { embeddingOrigins, linkAt, mayBeEmbedded, serveLinkPage } from './links.js';
+import { embeddingOrigins, mayBeEmbedded, serveLinkPage } from './links.js';
 import { createMonitoring } from './monitoring.js';
 import type { Port } from './port.js';
 import { RateLimit } from './rate-limit.js';
 import { canvasRoutes } from './routes/index.js';
 import { serveImport } from './routes/transfer.js';
+import { type Section, sectionOf } from './sections.js';
 import type { Settings } from './settings.js';
 import { createSignInRoutes } from './sign-in/routes.js';
 import { serveWebPage } from './web-page.js';
@@ -37,12 +38,20 @@ export function serveHttp(port: Port, services: Services, settings: Settings): (
     typed: new TypedOperations(services, streams),
     rateLimit: new RateLimit(services.auth, settings.rateLimit),
   };
-  const dispatch = createDispatcher(gateway, canvasRoutes);
-  const graphql = createGraphqlHandler(gateway, '/graphql');
-  const typedGraphql = createGraphqlHandler(gateway, '/canvases/:id/graphql');
   const sockets = createGraphqlSockets(gateway);
-  const signIn = createSignInRoutes(gateway);
   const monitoring = createMonitoring(services);
+  const handlers: Record<Section, (visit: HttpVisit) => Promise<void>> = {
+    '/graphql': createGraphqlHandler(gateway, '/graphql'),
+    '/canvases/import': (visit) => serveImport(gateway, visit),
+    '/canvases/:id/graphql': createGraphqlHandler(gateway, '/canvases/:id/graphql'),
+    '/canvases/*': createDispatcher(gateway, canvasRoutes),
+    '/auth/*': createSignInRoutes(gateway),
+    '/links/:id': (visit) => serveLinkPage(gateway, visit),
+    // The protocol's library takes long to load, so only a server that agents use does.
+    '/mcp': async (visit) => (await import('./mcp/serve-mcp.js')).serveMcp(gateway, visit),
+    '/healthz': async ({ response }) => monitoring.get('/healthz')?.(response),
+    '/metrics': async ({ response }) => monitoring.get('/metrics')?.(response),
+  };
   const answered = new Counter({
     name: 'millpond_http_responses_total',
     help: 'HTTP responses, by status.',
@@ -54,16 +63,8 @@ export function serveHttp(port: Port, services: Services, settings: Settings): (
   async function answer(visit: HttpVisit): Promise<void> {
     const embedders = mayBeEmbedded(visit) ? await embeddingOrigins(services, visit) : [];
     if (answerCors(visit, [...settings.corsOrigins, ...embedders])) return;
-    if (visit.path === '/canvases/import') return serveImport(gateway, visit);
-    if (typedCanvasAt(visit.path)) return typedGraphql(visit);
-    if (visit.path.startsWith('/canvases/')) return dispatch(visit);
-    if (visit.path === '/graphql') return graphql(visit);
-    if (visit.path.startsWith('/auth/')) return signIn(visit);
-    // The protocol's library takes long to load, so only a server that agents use does.
-    if (visit.path === '/mcp') return (await import('./mcp/serve-mcp.js')).serveMcp(gateway, visit);
-    const linkId = linkAt(visit.path);
-    if (linkId) return serveLinkPage(gateway, visit, linkId);
-    return monitoring.get(visit.path)?.(visit.response) ?? serveWebPage(visit);
+    const section = sectionOf(visit.path);
+    return section ? handlers[section](visit) : serveWebPage(visit);
   }
 
   port.serve((request, response) => {

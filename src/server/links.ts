@@ -6,10 +6,9 @@ import type { HttpVisit } from './exchange.js';
 import type { Gateway } from './gateway.js';
 import { serveWebPage } from './web-page.js';
 
-export const linkAt = (path: string): string | undefined => /^\/links\/([\w-]{1,64})$/.exec(path)?.[1];
-
 /** The page is the same for every link and holds no data. One that is gone gets it too, so that it can say so. */
-export async function serveLinkPage({ services, rateLimit }: Gateway, visit: HttpVisit, id: string): Promise<void> {
+export async function serveLinkPage({ services, rateLimit }: Gateway, visit: HttpVisit): Promise<void> {
+  const id = visit.path.slice('/links/'.length);
   await rateLimit.count(undefined, visit.request.socket.remoteAddress);
   const link = await services.db.prisma.link.findUnique({ where: { id }, select: { origins: true } });
   return serveWebPage(visit, { page: '/guest.html', framers: link?.origins ?? [] });

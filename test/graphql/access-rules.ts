@@ -243,6 +243,9 @@ const replicache = (kind, rest) =>
   JSON.stringify({ [`${kind}Version`]: 1, schemaVersion: '', clientGroupID: fresh(), ...rest });
 const exportOf = async ({ c }) => (await c.user.fetch(`/canvases/${c.id}/export.zip`)).arrayBuffer();
 
+const all = (outcome) => Object.fromEntries(Object.keys(EVERYONE).map((name) => [name, outcome]));
+const json = (value) => () => new Blob([JSON.stringify(value)], { type: 'application/json' });
+
 export const ROUTES = [
   { route: 'POST /canvases/:id/push', who: VIEWERS, body: () => replicache('push', { mutations: [mutationOf()] }) },
   { route: 'POST /canvases/:id/pull', who: VIEWERS, body: () => replicache('pull', { cookie: null }) },
@@ -258,22 +261,39 @@ export const ROUTES = [
     route: 'POST /canvases/:id/nodes/:nodeId/rows',
     who: WRITERS,
     nodeId: 'inbox',
-    body: () => new Blob(['[]'], { type: 'application/json' }),
+    body: json([]),
   },
   { route: 'GET /canvases/:id/export.zip', who: VIEWERS },
   {
     route: 'POST /canvases/:id/graphql',
     who: READERS,
-    body: () => new Blob(['{"query": "{ totals { total } }"}'], { type: 'application/json' }),
+    body: json({ query: '{ totals { total } }' }),
   },
   {
     route: 'POST /mcp',
     who: { ...EVERYONE, nobody: 'UNAUTHENTICATED' },
     headers: { accept: 'application/json, text/event-stream' },
-    body: () => new Blob(['{"jsonrpc": "2.0", "id": 1, "method": "ping"}'], { type: 'application/json' }),
+    body: json({ jsonrpc: '2.0', id: 1, method: 'ping' }),
   },
   { route: 'POST /canvases/import', who: USERS, body: exportOf },
   { route: 'GET /auth/options', who: EVERYONE },
+  // No bearer token stands in for a provider, a session or an invitation.
+  { route: 'GET /auth/start', who: all(NOT_FOUND) },
+  { route: 'GET /auth/callback', who: all(NOT_FOUND) },
+  { route: 'POST /auth/token', who: all('UNAUTHENTICATED'), body: json({}) },
+  { route: 'POST /auth/sign-out', who: EVERYONE, body: json({}) },
+  { route: 'POST /auth/invitation', who: all(NOT_FOUND), body: json({ secret: 'none' }) },
+  {
+    route: 'POST /auth/accept',
+    who: {
+      ...outsiders(NOT_FOUND),
+      ...members(NOT_FOUND),
+      nobody: NOT_FOUND,
+      editorKey: FORBIDDEN,
+      otherKey: FORBIDDEN,
+    },
+    body: json({ secret: 'none', name: 'New' }),
+  },
   { route: 'GET /healthz', who: EVERYONE },
   { route: 'GET /metrics', who: EVERYONE },
 ];

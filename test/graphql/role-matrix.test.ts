@@ -3,6 +3,8 @@ import { getNamedType, isLeafType, isObjectType } from 'graphql';
 import { afterAll, describe, expect, test } from 'vitest';
 import { schema } from '../../src/graphql/schema.js';
 import { canvasRoutes } from '../../src/server/routes/index.js';
+import { SECTIONS, sectionOf } from '../../src/server/sections.js';
+import { createHandlers } from '../../src/server/sign-in/routes.js';
 import { TestCanvas } from '../support/canvas.js';
 import { startTestServer } from '../support/server.js';
 import { RawClient } from '../sync/clients.js';
@@ -24,7 +26,7 @@ const FIELD_ARGUMENTS = {
   'Canvas.refresh': `(id: "${world.refreshId}")`,
 };
 const TABLES =
-  'canvas member node revision file refresh schedule api_key data_source data_source_grant webhook client_group link';
+  'canvas member node revision file refresh schedule api_key data_source data_source_grant webhook client_group link invitation';
 const FINGERPRINT = `SELECT ${TABLES.split(' ')
   .map((table) => `(SELECT md5(string_agg(t::text, '' ORDER BY t::text)) FROM ${table} t) AS ${table}`)
   .join()}`;
@@ -96,6 +98,16 @@ test('every route of a canvas has an expectation', () => {
   const expected = ROUTES.map(({ route }) => route).filter((route) => route.includes(':id'));
   const routes = canvasRoutes.map(({ method, path }) => `${method} /canvases/:id/${path}`);
   expect([...routes, 'POST /canvases/:id/graphql'].sort()).toEqual(expected.sort());
+});
+
+test('every other route has an expectation', () => {
+  const routes = ROUTES.map(({ route }) => route);
+  // OPERATIONS covers the first. The second is a file of the page, which takes no token.
+  const tried = ['/graphql', '/links/:id', ...routes.map((route) => sectionOf(route.split(' ')[1]))];
+  expect(new Set(tried)).toEqual(new Set(SECTIONS));
+  expect(routes.filter((route) => route.includes(' /auth/')).sort()).toEqual(
+    Object.keys(createHandlers(server)).sort(),
+  );
 });
 
 test.each(OPERATIONS)('$field lets in whom it should (%#)', async (rule) => {

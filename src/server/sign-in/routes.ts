@@ -25,7 +25,7 @@ async function readBody<Body>({ request }: HttpVisit, schema: z.ZodType<Body>): 
   return mustParse(schema, await readJson(request), 'body');
 }
 
-function createHandlers({ services }: Gateway): Record<string, Handler> {
+export function createHandlers({ services }: Pick<Gateway, 'services'>): Record<string, Handler> {
   const { db, auth, settings } = services;
   const { signIn } = settings;
   const sessions = new Sessions(db, auth, signIn, settings.encryptionKey);
