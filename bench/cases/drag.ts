@@ -63,15 +63,6 @@ export async function drag(rig: Rig): Promise<Measure[]> {
   const agree = ({ ours, bare }: Record<'ours' | 'bare', Dragged>): void => checkTiles(ours.tiles, bare.tiles);
   const open = async (...what: [string, 'median'?]) => openViewer(rig, await createDashboard(millpond, ...what));
 
-  const first = await rig.rounds(
-    3,
-    {
-      ours: async (round) => (await open(flights))(inputsFor(round)),
-      bare: (round) => peers.call('scan', inputsFor(round), 'avg'),
-    },
-    agree,
-  );
-
   const [large, small] = [await open(flights), await open(tenth)];
   const later = await rig.rounds(
     30,
@@ -89,6 +80,16 @@ export async function drag(rig: Rig): Promise<Measure[]> {
       agree(samples);
       checkTiles(samples.mosaic.tiles, samples.bare.tiles);
     },
+  );
+
+  // By now the scan is as warm as it gets, which it is not after one round.
+  const first = await rig.rounds(
+    5,
+    {
+      ours: async (round) => (await open(flights))(inputsFor(round)),
+      bare: (round) => peers.call('scan', inputsFor(round), 'avg'),
+    },
+    agree,
   );
 
   const medians = await open(flights, 'median');

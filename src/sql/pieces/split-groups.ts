@@ -109,7 +109,7 @@ export function splitGroups(levels: readonly Level[], moving: ReadonlySet<string
   const { fixed, tests } = lifter.lift(tree.where_clause);
   const keys = new Map(tree.group_expressions.map((key, index) => [identify(key), named(key, `${PREFIX}k${index}`)]));
   const measures = new Measures();
-  const [rows] = measures.add([ROWS], call, constant(0));
+  const [rows] = measures.add([ROWS], filteredBy([]), constant(0));
 
   function mergeCall(expression: Expression, typeOf: (name: string) => string): Expression {
     const aggregate = mustGetAggregate(expression);

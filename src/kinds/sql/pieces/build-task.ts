@@ -4,6 +4,7 @@ import type { Table } from '../../../frames/frames.js';
 import type { TaskContext } from '../../../frames/pool/task.js';
 import { quoteName } from '../../../frames/quote.js';
 import { nested, writeTable } from '../../../frames/tables.js';
+import { selectRelation } from '../../../frames/views/select-relation.js';
 import type { OpenTable } from '../../../frames/views/view.js';
 import { ROWS_TABLE } from '../../../sql/pieces/inline-views.js';
 import { Declined, PREFIX } from '../../../sql/pieces/syntax.js';
@@ -13,7 +14,7 @@ import { makePlan, type Plan, withTables } from './plan.js';
 import { RESULT, takeResult } from './result.js';
 
 interface Order {
-  /** The rows and the side tables. */
+  /** The rows, and then the side tables. */
   readonly tables: readonly OpenTable[];
   /** More pieces than this are not worth keeping. */
   readonly most: number;
@@ -32,9 +33,11 @@ const HELD = `${PREFIX}held`;
 const TOO_MANY = 'there would be nearly as many pieces as rows';
 
 /** Grouping rows that nearly all differ takes many times a scan's time and memory. The first rows mostly rule that out. */
-async function looksTooMany(connection: DuckDBConnection, plan: Plan, rows: number, most: number): Promise<boolean> {
+async function looksTooMany(connection: DuckDBConnection, plan: Plan, rows: number, order: Order): Promise<boolean> {
   if (rows < 4 * SAMPLE_ROWS) return false;
-  const sample = withTables({ [ROWS_TABLE]: `FROM temp.${ROWS_TABLE} LIMIT ${SAMPLE_ROWS}` }, plan.pieces);
+  const { most, tables } = order;
+  const first = await selectRelation((tables[0] as OpenTable).relation, { reach: SAMPLE_ROWS });
+  const sample = withTables({ [ROWS_TABLE]: first }, plan.pieces);
   const result = await connection.runAndReadAll(`SELECT count(*), sum(${PREFIX}m0) FROM (${sample})`);
   const [groups, passed] = [Number(result.value(0, 0)), Number(result.value(1, 0))];
   if (passed < TELLING_ROWS || passed * rows <= most * SAMPLE_ROWS) return false;
@@ -73,10 +76,10 @@ export async function buildPieces(
   order: Order & { readonly chain: Chain; readonly moving: readonly string[] },
   context: TaskContext,
 ): Promise<Built> {
-  const { chain, moving, tables, most } = order;
+  const { chain, moving, tables } = order;
   const connection = await context.connect('confined', chain.rows.rowCount);
   async function build(plan: Plan): Promise<Built> {
-    if (await looksTooMany(connection, plan, chain.rows.rowCount, most)) throw new Declined(TOO_MANY);
+    if (await looksTooMany(connection, plan, chain.rows.rowCount, order)) throw new Declined(TOO_MANY);
     await connection.run(`SET SESSION perfect_ht_threshold = ${DIRECT_BITS}`);
     return { plan, table: await writePieces(connection, plan, plan.pieces, order) };
   }
