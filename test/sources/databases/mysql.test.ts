@@ -206,6 +206,20 @@ describe.runIf(needs('mariadb', 'mariadbd', 'mariadb-install-db'))('MariaDB', ()
     });
   });
 
+  test('a cursor fetches the rows from its last time on, whatever the time zone', async () => {
+    await maria.sql(`CREATE TABLE visits (id int PRIMARY KEY, \`seen at\` timestamp(6));
+      INSERT INTO visits VALUES (1, now(6) - interval 1 minute), (2, now(6))`);
+    const { canvas, dataSourceId } = shop;
+    const options = { live: { every: 0.1, cursor: 'seen at', key: ['id'] } };
+    await canvas.add('visits', 'DATA', { code: 'select * from visits # all', dataSourceId, options });
+    const ids = async () => (await canvas.rows('visits'))?.map(({ id }) => id);
+    await expect.poll(ids).toEqual([1, 2]);
+    // Only a whole reading would lose the first row.
+    await maria.sql('DELETE FROM visits WHERE id = 1; INSERT INTO visits SELECT 3, max(`seen at`) FROM visits');
+    await expect.poll(ids).toEqual([1, 2, 3]);
+    await canvas.delete('visits');
+  });
+
   test.each([
     [(url) => url.replace('w0rd', 'wrong'), 'it refused the user name or password'],
     [(url) => url.replace('/shop', '/absent'), 'it has no such database for this user'],

@@ -165,6 +165,27 @@ test('TRUNCATE, a changed table, a wider value and a lost slot each give a new c
   await agrees('below', 'select id, n::float8 from t');
 });
 
+test('a transaction too large to hold is copied, while a MANUAL duplicate takes its rows only when asked', async () => {
+  const { canvas, admin, add, sql, agrees, slots } = await source(
+    `CREATE TABLE t (id int PRIMARY KEY, s text); ${PUBLISH}`,
+  );
+  await add('t', 'table t');
+  await canvas.sql('sums', 'select count(*)::int as n, sum(length(s))::int as s from t');
+  await canvas.settled();
+  await canvas.share('root', 'VIEWER');
+  const { id } = await canvas.as(admin).call('mutation ($c: ID!) { duplicateCanvas(id: $c) { id } }');
+  const copy = new TestCanvas(admin, id);
+  await copy.setMode('MANUAL');
+
+  await sql("INSERT INTO t SELECT i, repeat('x', 1000000) FROM generate_series(1, 70) i");
+  await agrees('sums', 'select 70 as n, 70000000 as s');
+  expect(recopies(canvas)).toEqual(['a transaction was too large to hold']);
+  await copy.untilStatus('t', 'PENDING');
+  expect((await copy.rows('sums'))[0].n).toBe(0);
+  await expect.poll(async () => (await copy.evaluate('sums')).dataframe.rows[0].n).toBe(70);
+  expect(await slots()).toHaveLength(1);
+});
+
 test('whatever is missing is named with the SQL that mends it, and no slot is made meanwhile', async () => {
   const { canvas, add, sql, agrees, update, failure, slots, name } = await source(
     'CREATE TABLE t (id int, n int); INSERT INTO t VALUES (1, 1); CREATE VIEW v AS TABLE t',

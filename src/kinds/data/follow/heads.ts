@@ -118,14 +118,18 @@ export interface Standing {
   readonly currentAt: Date | null;
 }
 
-/** Notes how far nodes have come without a change. A dirty node that nobody runs does not show what it has. */
+/**
+ * Notes how far nodes have come without a change. A dirty node that nobody runs is not current, whatever it could have.
+ * This waits for no row, or it could deadlock with an edit of several nodes.
+ */
 export async function keepStandings(sql: Sql, standings: readonly Standing[]): Promise<void> {
   const kept = await sql.query(
     `UPDATE live_node l SET lsn = s.lsn, current_at = greatest(l.current_at, CASE WHEN EXISTS (
        SELECT FROM result r WHERE r.canvas_id = l.canvas_id AND r.node_id = l.node_id
          AND (r.busy OR l.shown_id = ANY(r.holds) OR r.document LIKE '{"status":"SUCCESS"%')) THEN s.at END)
      FROM unnest($1::text[], $2::text[], $3::bigint[], $4::timestamptz[]) AS s(revision, frame_id, lsn, at)
-     WHERE l.revision = s.revision AND l.frame_id = s.frame_id AND l.lsn <= s.lsn RETURNING 1`,
+     WHERE l.revision = s.revision AND l.frame_id = s.frame_id AND l.lsn <= s.lsn
+       AND l.revision IN (SELECT revision FROM live_node WHERE revision = ANY($1) FOR UPDATE SKIP LOCKED) RETURNING 1`,
     [
       standings.map(({ row }) => row.revision),
       standings.map(({ frame }) => frame.id),
