@@ -6,6 +6,7 @@ import { drag } from './cases/drag.js';
 import { editSession } from './cases/edit-session.js';
 import { editToPeer } from './cases/edit-to-peer.js';
 import { fanOut } from './cases/fan-out.js';
+import { follow } from './cases/follow.js';
 import { hop } from './cases/hop.js';
 import { ingest, ingestLong } from './cases/ingest.js';
 import { pythonHop } from './cases/python-hop.js';
@@ -28,6 +29,7 @@ const CASES: Cases = {
   'edit-to-peer': editToPeer,
   'fan-out': fanOut,
   watch,
+  follow,
   viewers,
   'big-canvas': bigCanvas,
   'cold-run': coldRun,
