@@ -6,6 +6,7 @@ import { InputControl } from '../results/InputControl.js';
 import { NodeProblem, Output } from '../results/Output.js';
 import { sharedRows, useOutput, useWatch } from '../results/shared.js';
 import { Table } from '../results/Table.js';
+import { isLive, LiveNote } from '../sources/LiveNote.js';
 import { makesTable } from '../workspace/kinds.js';
 import { isCurrent, Reason, statusOf } from '../workspace/status.js';
 import { useCanEdit, useCanvas, useWorkspace } from '../workspace/workspace.js';
@@ -30,6 +31,7 @@ function Computed({ node, showCode, focusCode, onCodeFocused }: NodeBodyProps) {
     <div className="node-body" data-kind={node.kind} data-current={isCurrent(status)}>
       {showCode && <CodeEditor node={node} focused={focusCode} onFocused={onCodeFocused} />}
       <div className="node-result">
+        {isLive(node) && <LiveNote node={node} />}
         {result?.error && !isBlank && <NodeProblem error={result.error} />}
         {result?.notices.map((notice) => (
           <p key={notice} className="caution nodrag">

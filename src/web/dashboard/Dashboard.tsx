@@ -1,6 +1,7 @@
 import type { ReactNode } from 'react';
 import { MillpondProvider } from '../../react/index.js';
 import { useAccount } from '../account.js';
+import { isLive, LiveNote } from '../sources/LiveNote.js';
 import { isCurrent, type Status, statusOf } from '../workspace/status.js';
 import { useCanEdit, useCanvas, useWorkspace } from '../workspace/workspace.js';
 import { DashboardView } from './DashboardView.js';
@@ -35,6 +36,11 @@ export function Dashboard(): ReactNode {
         progressOf={progressOf}
         onPublish={canEdit ? publish : undefined}
       />
+      <footer className="live-notes">
+        {[...nodes.values()].filter(isLive).map((node) => (
+          <LiveNote key={node.id} node={node} named />
+        ))}
+      </footer>
     </MillpondProvider>
   );
 }

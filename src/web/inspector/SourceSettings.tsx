@@ -1,36 +1,44 @@
 import { type ReactNode, useState } from 'react';
 import { type NodeDocument, operations } from '../../client/index.js';
 import { useAccount } from '../account.js';
+import { ConnectForm } from '../sources/ConnectForm.js';
+import { LiveSettings } from '../sources/LiveSettings.js';
+import { TablesDialog } from '../sources/TablesDialog.js';
 import { Button } from '../ui/Button.js';
 import { Dialog } from '../ui/Dialog.js';
 import { Field } from '../ui/Field.js';
-import { Form } from '../ui/Form.js';
 import { showError } from '../ui/Toasts.js';
 import { useLoaded } from '../ui/use-loaded.js';
-import { useWorkspace } from '../workspace/workspace.js';
+import { useCanEdit, useWorkspace } from '../workspace/workspace.js';
 
 /** Which database a DATA node reads. An administrator may pick any, which grants it to the canvas, or add one. */
 export function SourceSettings({ node }: { node: NodeDocument }): ReactNode {
   const { admin } = useAccount();
   const { live, edits } = useWorkspace();
+  const canEdit = useCanEdit();
   const { api, id: canvasId } = live;
-  const [adding, setAdding] = useState(false);
+  const [dialog, setDialog] = useState<'connect' | 'tables' | null>(null);
   const { data: sources, reload } = useLoaded(canvasId, async () =>
     admin
       ? (await api.request(operations.DataSources, {})).dataSources
       : (await api.request(operations.GrantedDataSources, { canvasId })).canvas?.dataSources,
   );
+  const source = sources?.find(({ id }) => id === node.dataSourceId);
 
   async function choose(dataSourceId: string) {
     if (admin && dataSourceId) await api.request(operations.GrantDataSource, { canvasId, dataSourceId });
     await edits.update(node.id, { dataSourceId: dataSourceId || null });
   }
 
-  async function add(name: string, url: string) {
-    const { createDataSource } = await api.request(operations.CreateDataSource, { name, url });
-    await choose(createDataSource.id);
+  async function onAdded(id: string) {
+    await choose(id);
     reload();
-    setAdding(false);
+    setDialog(null);
+  }
+
+  function onTable(code: string) {
+    setDialog(null);
+    void edits.update(node.id, { code });
   }
 
   const hint = admin
@@ -39,7 +47,11 @@ export function SourceSettings({ node }: { node: NodeDocument }): ReactNode {
   return (
     <>
       <Field label="Database" hint={hint}>
-        <select value={node.dataSourceId ?? ''} onChange={(event) => choose(event.target.value).catch(showError)}>
+        <select
+          value={node.dataSourceId ?? ''}
+          onFocus={reload}
+          onChange={(event) => choose(event.target.value).catch(showError)}
+        >
           <option value="">None</option>
           {sources?.map(({ id, name }) => (
             <option key={id} value={id}>
@@ -48,28 +60,15 @@ export function SourceSettings({ node }: { node: NodeDocument }): ReactNode {
           ))}
         </select>
       </Field>
-      {admin && <Button onClick={() => setAdding(true)}>Connect a database</Button>}
-      {adding && (
-        <Dialog title="Connect a database" onClose={() => setAdding(false)}>
-          <Form onSubmit={(field) => add(field('name'), field('url'))}>
-            <Field label="Name">
-              <input name="name" required autoComplete="off" data-autofocus />
-            </Field>
-            <Field label="URL" hint="PostgreSQL or MySQL. It is stored encrypted, and never shown again.">
-              <input
-                name="url"
-                required
-                autoComplete="off"
-                spellCheck={false}
-                placeholder="postgres://user:password@host/database"
-              />
-            </Field>
-            <div className="actions">
-              <Button type="submit" tone="primary">
-                Connect
-              </Button>
-            </div>
-          </Form>
+      {source && canEdit && <Button onClick={() => setDialog('tables')}>Browse tables</Button>}
+      {admin && <Button onClick={() => setDialog('connect')}>Connect a database</Button>}
+      {source && <LiveSettings node={node} canFollow={source.allowFollowing && source.dialect === 'POSTGRESQL'} />}
+      {dialog === 'tables' && source && (
+        <TablesDialog source={source} onChoose={onTable} onClose={() => setDialog(null)} />
+      )}
+      {dialog === 'connect' && (
+        <Dialog title="Connect a database" onClose={() => setDialog(null)}>
+          <ConnectForm onAdded={onAdded} />
         </Dialog>
       )}
     </>

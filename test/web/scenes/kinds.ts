@@ -109,6 +109,49 @@ export function kinds(world, model) {
     await expectRows(page, 'source').toEqual([['Marty']]);
   });
 
+  test('an administrator adds, tests and grants a source, and an editor browses it, polls it and sees it fall behind', async () => {
+    const shop = await createTestDatabase({ empty: true });
+    onTestFinished(() => shop.close());
+    await shop.db.query('CREATE TABLE "Order lines" AS SELECT 1 AS quantity; CREATE TABLE other (n int)');
+    const canvas = await world.canvas();
+    await canvas.add('lines', 'DATA');
+
+    const desk = await world.open(await world.server.user('root', { admin: true }));
+    await choose(desk, 'Account', 'Data sources');
+    await button(desk, 'Add a source').click();
+    await desk.getByRole('dialog').getByLabel('Name').fill('shop');
+    await desk.getByLabel('URL', { exact: true }).fill(shop.url);
+    await button(desk, 'Connect').click();
+    const item = desk.getByRole('listitem', { name: 'shop' });
+    await item.getByText('It works. PostgreSQL').waitFor();
+    await item.getByLabel('Another canvas').fill(`${world.server.url}/?canvas=${canvas.id}`);
+    await button(item, 'Grant').click();
+    await item.getByText('1 canvas').waitFor();
+
+    const page = await world.open(world.bob, `?canvas=${canvas.id}`);
+    await choose(page, 'Actions for lines', 'Details');
+    await page.getByRole('combobox', { name: 'Database' }).selectOption('shop');
+    await button(page, 'Browse tables').click();
+    await page.getByLabel('Find a table or a column').fill('quant');
+    await page.locator('summary', { hasText: 'Order lines' }).click();
+    await page.getByText('quantity integer').waitFor();
+    expect(await button(page, 'Query other').count()).toBe(0);
+    await button(page, 'Query Order lines').click();
+    await expectRows(page, 'lines').toEqual([['1']]);
+
+    await page.getByLabel('Stay current').selectOption('poll');
+    await page.getByLabel('Seconds between polls').fill('0.5');
+    await page.keyboard.press('Enter');
+    await page.getByText('Polling, last current at').waitFor();
+    await shop.db.query('UPDATE "Order lines" SET quantity = 2');
+    await expectRows(page, 'lines').toEqual([['2']]);
+    await shop.db.query('DROP TABLE "Order lines"');
+    await page.getByText('Behind, last current at').waitFor();
+    await page.goto(`${world.server.url}/?canvas=${canvas.id}&view=dashboard`);
+    await page.getByText('lines: Behind, last current at').waitFor();
+    await canvas.delete('lines');
+  });
+
   test('a model’s draft is asked for once, and changes nothing until it is accepted', async () => {
     const canvas = await world.canvas();
     await canvas.sql('base', 'select 4 as n');
