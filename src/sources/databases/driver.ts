@@ -39,12 +39,16 @@ export interface ResultColumn {
   /** A `DECIMAL` that the database may have rounded, as it does a quotient. It can be set until `read` ends. */
   isRounded?: boolean;
   toText?(value: never): string;
+  /** `toText` changes only a text that ends in this byte. */
+  readonly respeltEnding?: number;
 }
 
 /** Called as the result arrives. The connection reads no more until a call returns, which bounds memory. */
 export interface Receiver {
   columns(columns: ResultColumn[]): void;
   row(values: unknown[]): void;
+  /** A faster `row`. From `at`, each cell is a 32-bit big-endian length, -1 for NULL, and that many bytes of UTF-8. */
+  packedRow?(bytes: Buffer, at: number): void;
 }
 
 /** A connection in a read-only transaction, which is never committed. */

@@ -4,7 +4,7 @@ import { quoteName } from '../../frames/quote.js';
 import { writeTable } from '../../frames/tables.js';
 import { distinctNames } from '../files/grid.js';
 import { excerpt } from '../files/job.js';
-import { Spool } from '../files/spool.js';
+import { CsvSpool } from './csv-spool.js';
 import type { Receiver, ResultColumn } from './driver.js';
 
 /** A product has the decimals of both its factors, and DuckDB's 38 digits must hold those and its whole part. */
@@ -15,12 +15,20 @@ const DOUBLE_DIGITS = 15;
 class Extent {
   digits = 0;
   scale = 0;
-  /** The most digits of one value, without the zeros at its ends. */
-  significant = 0;
+  /** Some value has more digits than a DOUBLE keeps, without the zeros at its ends. */
+  isPastDouble = false;
   /** How many dimensions its arrays have. */
   readonly depths = new Set<number>();
 
-  constructor(readonly column: ResultColumn) {}
+  /** Every value must be looked at or respelt, so its bytes cannot simply be copied. */
+  readonly needsText: boolean;
+  readonly respeltEnding: number;
+
+  constructor(readonly column: ResultColumn) {
+    const { isArray, type, toText, respeltEnding = -1 } = column;
+    this.needsText = isArray === true || type === 'DECIMAL' || (toText !== undefined && respeltEnding < 0);
+    this.respeltEnding = respeltEnding;
+  }
 
   add(text: string): void {
     if (this.column.isArray) this.addElements(JSON.parse(text), 0);
@@ -37,10 +45,12 @@ class Extent {
   }
 
   private addDecimal(text: string): void {
-    const [whole = '', fraction = ''] = text.split('.');
-    this.digits = Math.max(this.digits, whole.replace(/^-?0?/, '').length);
-    this.scale = Math.max(this.scale, fraction.length);
-    this.significant = Math.max(this.significant, /[1-9](\d*[1-9])?/.exec(whole + fraction)?.[0].length ?? 0);
+    const point = text.indexOf('.');
+    const sign = Number(text[0] === '-');
+    this.digits = Math.max(this.digits, (point < 0 ? text.length : point) - sign - Number(text[sign] === '0'));
+    if (point >= 0) this.scale = Math.max(this.scale, text.length - point - 1);
+    if (this.isPastDouble || text.length <= DOUBLE_DIGITS) return;
+    this.isPastDouble = (/[1-9](\d*[1-9])?/.exec(text.replace('.', ''))?.[0].length ?? 0) > DOUBLE_DIGITS;
   }
 
   /** A long quotient is not exact to begin with, and as a DECIMAL it would overflow when multiplied. */
@@ -64,11 +74,11 @@ class Extent {
 
 /** Takes a database's rows as they arrive, and writes them to Parquet with no value changed. */
 export class ResultWriter implements Receiver {
-  private readonly spool: Spool;
+  private readonly spool: CsvSpool;
   private extents: Extent[] = [];
 
   constructor(scratch: string) {
-    this.spool = new Spool(scratch);
+    this.spool = new CsvSpool(scratch);
   }
 
   columns(columns: ResultColumn[]): void {
@@ -76,15 +86,28 @@ export class ResultWriter implements Receiver {
   }
 
   row(values: unknown[]): void {
-    this.spool.add(
-      this.extents.map((extent, at) => {
-        const value = values[at];
-        if (value === null) return null;
-        const text = extent.column.toText?.(value as never) ?? String(value);
-        extent.add(text);
-        return text;
-      }),
-    );
+    for (const [at, extent] of this.extents.entries()) this.add(extent, values[at]);
+    this.spool.endRow();
+  }
+
+  packedRow(bytes: Buffer, from: number): void {
+    let at = from;
+    for (const extent of this.extents) {
+      const length = bytes.readInt32BE(at);
+      const start = at + 4;
+      at = start + Math.max(length, 0);
+      if (length < 0) this.spool.addText(null);
+      else if (extent.needsText || bytes[at - 1] === extent.respeltEnding)
+        this.add(extent, bytes.toString('utf8', start, at));
+      else this.spool.addBytes(bytes, start, at);
+    }
+    this.spool.endRow();
+  }
+
+  private add(extent: Extent, value: unknown): void {
+    const text = value === null ? null : (extent.column.toText?.(value as never) ?? String(value));
+    if (text !== null) extent.add(text);
+    this.spool.addText(text);
   }
 
   async write(connection: DuckDBConnection, path: string): Promise<{ table: Table; notices: string[] }> {
@@ -104,13 +127,13 @@ export class ResultWriter implements Receiver {
       for (const [at, fails] of failed.entries()) if (fails) casts[at] = null;
       return write();
     });
-    const notices = this.extents.flatMap(({ column, isDouble, significant }, at) => {
+    const notices = this.extents.flatMap(({ column, isDouble, isPastDouble }, at) => {
       const name = excerpt(names[at] ?? '');
       if (casts[at] === null) {
         const type = `${column.type}${column.isArray ? '[]' : ''}`;
         return `${name} was kept as text, because ${type} cannot hold all its values exactly. Cast it or filter it in the query.`;
       }
-      return isDouble && significant > DOUBLE_DIGITS
+      return isDouble && isPastDouble
         ? `${name} has too many decimals to multiply, so it is a DOUBLE, with about 16 digits. For a DECIMAL, cast it to one of a stated size in the query.`
         : [];
     });

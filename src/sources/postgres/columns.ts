@@ -3,6 +3,7 @@ import type { ResultColumn } from '../databases/driver.js';
 
 /** PostgreSQL writes `0044-03-15 12:00:00 BC`, and DuckDB reads `0044-03-15 (BC) 12:00:00`. */
 const era = (text: string): string => (text.endsWith(' BC') ? text.slice(0, -3).replace(/^\S+/, '$& (BC)') : text);
+const ERA_ENDING = 'C'.charCodeAt(0);
 
 /** The type's OID, its array's OID, DuckDB's type, and how to respell a value. All other types arrive as text. */
 const TYPES: readonly (readonly [number, number, string, ((text: string) => string)?])[] = [
@@ -42,7 +43,7 @@ export function postgresColumn({ name, dataTypeID, dataTypeModifier }: pg.FieldD
   const [precision, scale] = [(dataTypeModifier - 4) >> 16, (dataTypeModifier - 4) & 0xffff];
   const sized = oid === NUMERIC && precision > 0 && precision <= 38 && scale <= precision;
   const type = sized ? `DECIMAL(${precision},${scale})` : base;
-  if (dataTypeID === oid) return { name, type, toText: respell };
+  if (dataTypeID === oid) return { name, type, toText: respell, ...(respell === era && { respeltEnding: ERA_ENDING }) };
   const element = (_: string, item: unknown): unknown => (typeof item === 'string' && respell ? respell(item) : item);
   return { name, type, isArray: true, toText: (text: string) => JSON.stringify(parseArray(text), element) };
 }

@@ -12,6 +12,7 @@ import {
 } from '../databases/driver.js';
 import { rounds } from '../databases/rounding.js';
 import { postgresColumn } from './columns.js';
+import { divertRows } from './divert-rows.js';
 import { postgresLexis } from './lexis.js';
 import { postgresFailure, signIn } from './sign-in.js';
 
@@ -120,21 +121,30 @@ function stream(client: pg.Client, { text, values }: Statement, receiver: Receiv
     // The extended protocol carries exactly one statement.
     const config = { text, values: [...values], rowMode: 'array', types: AS_TEXT, queryMode: 'extended' };
     const query = new pg.Query(config as pg.QueryConfig);
-    let columns: Traced[] | undefined;
-    const deliver = (result: { fields: pg.FieldDef[] } | undefined, row?: unknown[]): void => {
-      try {
-        if (!columns) {
-          columns = result?.fields.map((field) => [postgresColumn(field), field.tableID]) ?? [];
-          receiver.columns(columns.map(([column]) => column));
+    let columns: Traced[] = [];
+    let failed = false;
+    const guarded =
+      <First, Second>(deliver: (first: First, second: Second) => void) =>
+      (first: First, second: Second): void => {
+        try {
+          if (!failed) deliver(first, second);
+        } catch (error) {
+          failed = true;
+          reject(error);
         }
-        if (row) receiver.row(row);
-        else resolve(columns);
-      } catch (error) {
-        reject(error);
-      }
-    };
-    query.on('row', (row, result) => deliver(result, row));
-    query.on('end', (result) => deliver(result));
+      };
+    const describe = guarded(({ fields }: { fields: pg.FieldDef[] }) => {
+      columns = fields.map((field) => [postgresColumn(field), field.tableID]);
+      receiver.columns(columns.map(([column]) => column));
+    });
+    const { connection } = client;
+    connection.once('rowDescription', describe).once('readyForQuery', () => connection.off('rowDescription', describe));
+    if (receiver.packedRow) divertRows(connection.stream, guarded(receiver.packedRow.bind(receiver)));
+    query.on(
+      'row',
+      guarded((row: unknown[]) => receiver.row(row)),
+    );
+    query.on('end', () => resolve(columns));
     query.on('error', (error) => reject(error instanceof pg.DatabaseError ? error : postgresFailure(error)));
     client.query(query);
   });

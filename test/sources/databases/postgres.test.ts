@@ -120,6 +120,24 @@ describe('values', () => {
     });
   });
 
+  test('text keeps every character, in values of any length, and NULL stays apart from the empty text', async () => {
+    const odd = [null, '', '\ufeffa', '"', '""', ',', '\n', '\r', '\r\n', '",\n"', '\\N', 'NULL', ' ', '#', 'BC', null];
+    await shop.canvas.input('odd', odd);
+    expect((await shop.value('select unnest($odd::text[])')).values).toEqual(odd);
+
+    const code = `select i, repeat(E'"é,\\n', case when i = 900 then 2000000 else i % 400 end) as s
+      from generate_series(1, 20000) i`;
+    const hash = "select md5(string_agg(md5(s), '' order by i)) as hash from";
+    await shop.canvas.sql('hashed', `${hash} ${(await shop.run(code)).id}`);
+    await shop.canvas.settled();
+    expect(await shop.canvas.rows('hashed')).toEqual(await sql(`${hash} (${code}) q`));
+  });
+
+  test('an error after many rows fails the node', async () => {
+    const { error } = await shop.run('select 1 / (50000 - i) from generate_series(1, 50000) i');
+    expect(error.message).toMatch('division by zero');
+  });
+
   test('many rows keep their order, and a scale that shows only in the last row', async () => {
     const { id } = await shop.run(
       'select i, case when i = 150000 then 0.125 else 1 end as v from generate_series(1, 150000) i',
