@@ -63,6 +63,7 @@ export interface KindServices {
     readonly encryptionKey: Buffer;
     /** The most that one run may use. */
     readonly runMemoryMb: number;
+    readonly maxUploadBytes: number;
     /** False makes every run the plain one, and its result a file. */
     readonly shortcuts: boolean;
     /** A table of more rows than this is worth a shortcut. */

@@ -87,10 +87,20 @@ export type CreateWebhookInput = {
   readonly url: string;
 };
 
+/** An HTTP header for every request under a prefix. It is kept encrypted, and never returned. */
+export type DataSourceHeaderInput = {
+  /** Such as `Authorization`. */
+  readonly name: string;
+  /** One line of text. */
+  readonly value: string;
+};
+
 /** The SQL that a data source speaks. */
 export type Dialect =
   /** ClickHouse. */
   | 'CLICKHOUSE'
+  /** No SQL: files under an HTTP, HTTPS or S3 prefix. A node's code is a path. */
+  | 'FILES'
   /** MySQL or MariaDB. */
   | 'MYSQL'
   /** PostgreSQL. */
@@ -216,9 +226,11 @@ export type RowQuery = {
 export type UpdateDataSourceInput = {
   /** Lets nodes follow this source, which makes a replication slot in it. False drops the slot. */
   readonly allowFollowing?: boolean | null | undefined;
+  /** Replaces all its headers. A URL of another origin drops the old ones. */
+  readonly headers?: ReadonlyArray<DataSourceHeaderInput> | null | undefined;
   /** What people will call it. */
   readonly name?: string | null | undefined;
-  /** `postgres://user:password@host:port/database`, or the same with `mysql://`. */
+  /** `postgres://user:password@host:port/database`, or the same with `mysql://` or `clickhouse://`. For files, a prefix: `https://host/folder/` or `s3://key:secret@bucket/folder/`. */
   readonly url?: string | null | undefined;
 };
 

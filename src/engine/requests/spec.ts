@@ -15,7 +15,8 @@ export function computation(node: NodeDocument): string {
   if (node.kind === 'INPUT') return JSON.stringify([node.kind, node.value]);
   if (node.kind === 'TABLE')
     return JSON.stringify([node.kind, node.code, node.options?.retention, node.dependsOn.toSorted()]);
-  const options = node.kind === 'FILE' ? Object.entries(node.options ?? {}).sort(([a], [b]) => (a < b ? -1 : 1)) : [];
+  const ofFile = node.kind === 'FILE' ? node.options : node.kind === 'DATA' ? node.options?.file : null;
+  const options = Object.entries(ofFile ?? {}).sort(([a], [b]) => (a < b ? -1 : 1));
   const parts = [node.kind, node.code, node.fileId, node.dataSourceId, options, node.dependsOn.toSorted()];
   const live = readLive(node);
   return JSON.stringify(live ? [...parts, live] : parts);

@@ -4,6 +4,9 @@ import type { DataSource } from '../../db/generated/client.js';
 import { RunFailure } from '../../frames/frames.js';
 import { type CatalogColumn, type CatalogTable, readCatalog, readVersion } from '../../sources/databases/catalog.js';
 import { addressOf, getGrantedSource } from '../../sources/databases/grants.js';
+import { transportOf } from '../../sources/remote/download.js';
+import { FILES } from '../../sources/remote/prefix.js';
+import { prefixOf } from '../../sources/remote/sealed.js';
 import { builder } from '../builder.js';
 import type { Context } from '../context.js';
 
@@ -31,7 +34,7 @@ const ColumnRef = builder.objectRef<CatalogColumn>('DataSourceColumn').implement
 });
 
 const TableRef = builder.objectRef<CatalogTable>('DataSourceTable').implement({
-  description: 'A table or view in a data source.',
+  description: 'A table or view in a data source, or an object under its S3 prefix.',
   fields: (t) => ({
     schema: t.exposeString('schema', { description: 'Its schema, or in MySQL its database.' }),
     name: t.exposeString('name', { description: 'Its name, without quotes.' }),
@@ -47,13 +50,24 @@ const TestRef = builder.objectRef<{ ok: boolean; message: string }>('DataSourceT
   }),
 });
 
+async function listTables(source: DataSource, key: Buffer): Promise<CatalogTable[]> {
+  if (source.dialect !== FILES) return readCatalog(addressOf(source, key));
+  const prefix = prefixOf(source, key);
+  return (await transportOf(prefix)).list(prefix);
+}
+
+async function probe(source: DataSource, key: Buffer): Promise<string> {
+  if (source.dialect !== FILES) return readVersion(addressOf(source, key));
+  const prefix = prefixOf(source, key);
+  return (await transportOf(prefix)).test(prefix);
+}
+
 /** By sealed URL. Calls that overlap share one connection, so that aliases cannot use up the database's. */
 const browsing = new Map<string, Promise<CatalogTable[]>>();
 
 async function browse(source: DataSource, key: Buffer): Promise<CatalogTable[]> {
   const { sealedUrl } = source;
-  const tables =
-    browsing.get(sealedUrl) ?? readCatalog(addressOf(source, key)).finally(() => browsing.delete(sealedUrl));
+  const tables = browsing.get(sealedUrl) ?? listTables(source, key).finally(() => browsing.delete(sealedUrl));
   browsing.set(sealedUrl, tables);
   return tables;
 }
@@ -82,13 +96,13 @@ builder.queryField('dataSourceTables', (t) =>
 builder.mutationField('testDataSource', (t) =>
   t.field({
     type: TestRef,
-    description: 'Administrators only. Connects to the source and asks for its version.',
+    description: 'Administrators only. Connects to the source and asks a database for its version.',
     args: { id: t.arg.id({ required: true, description: 'The data source.' }) },
     async resolve(_root, { id }, context) {
       await context.admin();
       const source = await mustGetSource(context, id);
       try {
-        return { ok: true, message: await readVersion(addressOf(source, context.services.settings.encryptionKey)) };
+        return { ok: true, message: await probe(source, context.services.settings.encryptionKey) };
       } catch (error) {
         if (!(error instanceof RunFailure)) throw error;
         return { ok: false, message: error.message };

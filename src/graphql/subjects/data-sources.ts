@@ -2,8 +2,10 @@ import { randomUUID } from 'node:crypto';
 import { type GraphQLResolveInfo, Kind } from 'graphql';
 import { Refusal } from '../../canvas/errors.js';
 import type { DataSource } from '../../db/generated/client.js';
-import { findReaders, sealUrl } from '../../sources/databases/grants.js';
+import { findReaders } from '../../sources/databases/grants.js';
 import { DIALECTS } from '../../sources/dialects.js';
+import { FILES } from '../../sources/remote/prefix.js';
+import { sealSource } from '../../sources/remote/sealed.js';
 import { builder } from '../builder.js';
 import type { Context } from '../context.js';
 import type { CanvasView } from '../views.js';
@@ -19,11 +21,14 @@ const NON_MEMBERS = 'One who is not a member of the canvas may select only its `
 const DialectEnum = describedEnum(
   'Dialect',
   'The SQL that a data source speaks.',
-  Object.fromEntries(Object.entries(DIALECTS).map(([name, { description }]) => [name, description])),
+  Object.fromEntries([
+    ...Object.entries(DIALECTS).map(([name, { description }]) => [name, description]),
+    [FILES, "No SQL: files under an HTTP, HTTPS or S3 prefix. A node's code is a path."],
+  ]),
 );
 
 const DataSourceRef = builder.objectRef<DataSource>('DataSource').implement({
-  description: 'An outside database that DATA nodes may read. Its URL is never returned.',
+  description: 'An outside database, or a prefix of files, that DATA nodes may read. Its URL is never returned.',
   fields: (t) => ({
     id: t.exposeID('id', { description: "A DATA node's `dataSourceId`." }),
     name: t.exposeString('name', { description: 'What people call it. No two sources share a name.' }),
@@ -43,7 +48,17 @@ const DataSourceRef = builder.objectRef<DataSource>('DataSource').implement({
   }),
 });
 
-const URL_DESCRIPTION = '`postgres://user:password@host:port/database`, or the same with `mysql://`.';
+const URL_DESCRIPTION =
+  '`postgres://user:password@host:port/database`, or the same with `mysql://` or `clickhouse://`. ' +
+  'For files, a prefix: `https://host/folder/` or `s3://key:secret@bucket/folder/`.';
+
+const HeaderInput = builder.inputType('DataSourceHeaderInput', {
+  description: 'An HTTP header for every request under a prefix. It is kept encrypted, and never returned.',
+  fields: (t) => ({
+    name: t.string({ required: true, description: 'Such as `Authorization`.' }),
+    value: t.string({ required: true, description: 'One line of text.' }),
+  }),
+});
 
 const FOLLOWING_DESCRIPTION = 'Lets nodes follow this source, which makes a replication slot in it.';
 
@@ -52,6 +67,7 @@ const CreateInput = builder.inputType('CreateDataSourceInput', {
   fields: (t) => ({
     name: t.string({ required: true, description: 'What people will call it.' }),
     url: t.string({ required: true, description: URL_DESCRIPTION }),
+    headers: t.field({ type: [HeaderInput], description: 'For an HTTP or HTTPS prefix.' }),
     allowFollowing: t.boolean({ defaultValue: false, description: FOLLOWING_DESCRIPTION }),
   }),
 });
@@ -61,6 +77,10 @@ const UpdateInput = builder.inputType('UpdateDataSourceInput', {
   fields: (t) => ({
     name: t.string({ description: 'What people will call it.' }),
     url: t.string({ description: URL_DESCRIPTION }),
+    headers: t.field({
+      type: [HeaderInput],
+      description: 'Replaces all its headers. A URL of another origin drops the old ones.',
+    }),
     allowFollowing: t.boolean({ description: `${FOLLOWING_DESCRIPTION} False drops the slot.` }),
   }),
 });
@@ -113,7 +133,7 @@ builder.mutationFields((t) => {
         await context.admin();
         const { db, settings } = context.services;
         const id = randomUUID();
-        const data = { id, name: checkName(input.name), ...sealUrl(id, input.url, settings.encryptionKey) };
+        const data = { id, name: checkName(input.name), ...sealSource(id, input, settings.encryptionKey) };
         return db.prisma.dataSource
           .create({ data: { ...data, allowFollowing: input.allowFollowing === true } })
           .catch(refuseClash);
@@ -122,19 +142,21 @@ builder.mutationFields((t) => {
 
     updateDataSource: t.field({
       type: DataSourceRef,
-      description: 'Administrators only. A new URL or `allowFollowing` makes the nodes that use the source dirty.',
+      description:
+        'Administrators only. A new URL, `headers` or `allowFollowing` makes the nodes that use the source dirty.',
       args: { id, input: t.arg({ type: UpdateInput, required: true, description: 'What to change.' }) },
-      async resolve(_root, { id, input: { name, url, allowFollowing } }, context) {
+      async resolve(_root, { id, input: { name, url, headers, allowFollowing } }, context) {
         await context.admin();
         const before = await mustGetSource(context, id);
         const { db, settings } = context.services;
+        const reseals = typeof url === 'string' || Boolean(headers && (headers.length > 0 || before.dialect === FILES));
         const data = {
           ...(typeof name === 'string' && { name: checkName(name) }),
-          ...(typeof url === 'string' && sealUrl(id, url, settings.encryptionKey)),
+          ...(reseals && sealSource(id, { url, headers }, settings.encryptionKey, before)),
           ...(typeof allowFollowing === 'boolean' && { allowFollowing }),
         };
         const source = await db.prisma.dataSource.update({ where: { id }, data }).catch(refuseClash);
-        if (url || source.allowFollowing !== before.allowFollowing) {
+        if (reseals || source.allowFollowing !== before.allowFollowing) {
           await expireReaders(context, id, await grantedTo(context, id));
         }
         return source;

@@ -6,31 +6,42 @@ import { addressOf, getGrantedSource } from '../../sources/databases/grants.js';
 import { findInputs } from '../../sources/databases/inputs.js';
 import { toStatement } from '../../sources/databases/statement.js';
 import { dialectOf } from '../../sources/dialects.js';
+import { FILES } from '../../sources/remote/prefix.js';
 import type { Kind, KindServices, Run } from '../kind.js';
 import type { Query } from './cursor.js';
 import { takeFollowed } from './followed.js';
 import { poll } from './poll.js';
 import { sourceReader } from './read-source.js';
+import { type RemoteFile, remoteFiles } from './remote.js';
 
 export function dataKind(services: KindServices): Kind {
   const { db, settings } = services;
   const reader = sourceReader(services);
+  const openFile = remoteFiles(services);
 
   async function mustGetSource({ canvasId, node }: Run): Promise<DataSource> {
     if (!node.dataSourceId)
       throw new RunFailure('EXECUTION', 'This node has no data source yet. Set its dataSourceId.');
     const source = await getGrantedSource(db, canvasId, node.dataSourceId);
-    if (source) return source;
-    const message = `No data source ${node.dataSourceId} is granted to this canvas. An administrator can grant one.`;
-    throw new RunFailure('EXECUTION', message, true);
+    if (!source) {
+      const message = `No data source ${node.dataSourceId} is granted to this canvas. An administrator can grant one.`;
+      throw new RunFailure('EXECUTION', message, true);
+    }
+    const live = readLive(node);
+    if (source.dialect === FILES && live && ('follow' in live || 'cursor' in live)) {
+      throw new RunFailure('EXECUTION', 'A file can only be polled whole. Set options.live to {"every": 60}.');
+    }
+    return source;
   }
 
-  async function prepare(run: Run): Promise<Query> {
-    const address = addressOf(await mustGetSource(run), settings.encryptionKey);
-    const dialect = dialectOf(address);
-    const code = run.node.code ?? '';
+  async function prepare(run: Run): Promise<Query | RemoteFile> {
+    const source = await mustGetSource(run);
     const inputs = new Map<string, InputValue>();
     for (const [key, parent] of run.parents) if ('value' in parent) inputs.set(key, parent.value);
+    if (source.dialect === FILES) return openFile(source, run, inputs);
+    const address = addressOf(source, settings.encryptionKey);
+    const dialect = dialectOf(address);
+    const code = run.node.code ?? '';
     const statement = toStatement(code, dialect, inputs);
     return { code, dialect, inputs, statement, read: (it, scratch) => reader.read(address, it, scratch, run.signal) };
   }
@@ -53,8 +64,9 @@ export function dataKind(services: KindServices): Kind {
       const live = readLive(run.node);
       if (live && 'follow' in live) return takeFollowed(services, run, await mustGetSource(run));
       if (live && 'every' in live && run.epoch) return poll(services, run, live, () => prepare(run));
-      const { read, statement } = await prepare(run);
-      return read(statement, run.scratch);
+      const prepared = await prepare(run);
+      if ('statement' in prepared) return prepared.read(prepared.statement, run.scratch);
+      return run.epoch ? prepared.update(run.previous ?? null, true) : prepared.read();
     },
 
     close: reader.close,

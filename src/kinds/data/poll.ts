@@ -7,6 +7,7 @@ import { orderCounts, orderingOf } from '../../sources/databases/polling.js';
 import type { KindServices, Product, Run } from '../kind.js';
 import { advanceCursor, mustSuitCursor, type Query } from './cursor.js';
 import { getFrame, getLiveRow, hashOf, idOf, THIS_ROW } from './live-rows.js';
+import type { RemoteFile } from './remote.js';
 
 /** The gap doubles with each failure, up to this or the node's own. */
 const LONGEST_GAP_SECONDS = 300;
@@ -42,18 +43,22 @@ export async function poll(
   { db, frames }: KindServices,
   run: Run,
   live: Polling,
-  prepare: () => Promise<Query>,
+  prepare: () => Promise<Query | RemoteFile>,
 ): Promise<Product> {
   const row = await getLiveRow(db, run.canvasId, run.node.id);
   const since = performance.now();
   try {
     const query = await prepare();
-    if (!row) return await query.read(query.statement, run.scratch);
-    const basis = hashOf(run.epoch, query.statement);
+    const isFile = 'href' in query;
+    if (!row) return await (isFile ? query.read() : query.read(query.statement, run.scratch));
+    const basis = hashOf(run.epoch, isFile ? query.href : query.statement);
     const kept = await getFrame(db, row.frameId);
     const last =
       kept && (await frames.store.holds(kept)) ? { frame: kept, notices: JSON.parse(row.notices) } : undefined;
-    const polled = await fetchRows(frames, run, live, query, last, basis === row.basis);
+    const resumes = basis === row.basis;
+    const polled = await (isFile
+      ? query.update(last?.frame ?? null, !resumes)
+      : fetchRows(frames, run, live, query, last, resumes));
     await db.transaction(async (tx) => {
       writeFrame(tx, polled.frame);
       tx.write(

@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import type { Services } from '../../graphql/context.js';
 import { importCanvas } from '../../integrations/transfer/import.js';
 import { withExport } from '../../integrations/transfer/paths.js';
-import { sealUrl } from '../../sources/databases/grants.js';
+import { sealSource } from '../../sources/remote/sealed.js';
 import { dataDirOf, operator } from '../commands/operator.js';
 import { openServices } from '../open.js';
 import { type Environment, readSettings } from '../settings.js';
@@ -58,7 +58,7 @@ export function runHeadless(path: string, options: RunOptions, signal: AbortSign
     return withPrivateServices(async (services) => {
       for (const [name, url] of sources) {
         const id = randomUUID();
-        const sealed = sealUrl(id, url, services.settings.encryptionKey);
+        const sealed = sealSource(id, { url }, services.settings.encryptionKey);
         await services.db.prisma.dataSource.create({ data: { id, name, ...sealed } });
       }
       const { id } = await importCanvas(services, operator('operator'), canvas);

@@ -10,7 +10,7 @@ function malformed(): Refusal {
   const [first, ...others] = Object.values(DIALECTS).map(({ schemes }) => `${schemes[0]}://`);
   return badUrl(
     `The URL must look like ${first}user:password@host:port/database, or the same with ${others.join(' or ')}. ` +
-      'Percent-encode any / ? # % in the password.',
+      'For files, give a prefix with https:// or s3://. Percent-encode any / ? # % in the password.',
   );
 }
 

@@ -8,9 +8,11 @@ import type { Address } from './driver.js';
 
 const owner = (id: string): string => `data_source/${id}`;
 
+export const sealSecret = (id: string, secret: string, key: Buffer): string => seal(key, owner(id), secret);
+
 /** Checks a URL, and gives the columns that keep it. */
 export function sealUrl(id: string, url: string, key: Buffer): Pick<DataSource, 'dialect' | 'sealedUrl'> {
-  return { dialect: parseAddress(url).dialect, sealedUrl: seal(key, owner(id), url) };
+  return { dialect: parseAddress(url).dialect, sealedUrl: sealSecret(id, url, key) };
 }
 
 /** Queries run in child processes, which have none of the server's environment and so would trust less than it does. */
@@ -18,9 +20,15 @@ function withTrust(address: Address): Address {
   return address.tls.startsWith('verify') ? { ...address, ca: address.ca ?? trustedCertificates() } : address;
 }
 
-export function addressOf(source: Pick<DataSource, 'id' | 'name' | 'sealedUrl'>, key: Buffer): Address {
-  const url = unseal(key, owner(source.id), source.sealedUrl);
-  if (url !== null) return withTrust(parseAddress(url));
+type Sealed = Pick<DataSource, 'id' | 'name' | 'sealedUrl'>;
+
+export function addressOf(source: Sealed, key: Buffer): Address {
+  return withTrust(parseAddress(openSecret(source, key)));
+}
+
+export function openSecret(source: Sealed, key: Buffer): string {
+  const secret = unseal(key, owner(source.id), source.sealedUrl);
+  if (secret !== null) return secret;
   throw new RunFailure(
     'EXECUTION',
     `The URL of ${source.name} was encrypted with another key than this server's. ` +

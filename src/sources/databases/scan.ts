@@ -26,7 +26,7 @@ export interface Scan {
 }
 
 const LETTER = 'A-Za-z_\\u0080-\\uffff';
-const INPUT = new RegExp(`\\$[${LETTER}][\\d${LETTER}]*`, 'y');
+export const INPUT = new RegExp(`\\$[${LETTER}][\\d${LETTER}]*`, 'y');
 const WORD = new RegExp(`[\\d${LETTER}][\\d$${LETTER}]*`, 'y');
 const DOLLAR_QUOTE = new RegExp(`\\$(?:[${LETTER}][\\d${LETTER}]*)?\\$`, 'y');
 const SYMBOL = /::|\$\d+|#[>-]|[\s\S]/y;
