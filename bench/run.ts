@@ -5,6 +5,7 @@ import { coldRun } from './cases/cold-run.js';
 import { drag } from './cases/drag.js';
 import { editSession } from './cases/edit-session.js';
 import { editToPeer } from './cases/edit-to-peer.js';
+import { extract } from './cases/extract.js';
 import { fanOut } from './cases/fan-out.js';
 import { follow } from './cases/follow.js';
 import { hop } from './cases/hop.js';
@@ -37,6 +38,7 @@ const CASES: Cases = {
   'edit-session': editSession,
   'python-hop': pythonHop,
   select,
+  extract,
   drag,
   stream,
   ingest,
