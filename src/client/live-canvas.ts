@@ -13,6 +13,8 @@ export interface OpenCanvasOptions extends ApiOptions {
   readonly canvasId: string;
   /** Keep the canvas and unsent edits in IndexedDB. On wherever there is one. */
   readonly persist?: boolean;
+  /** Whose stored copy to open. Give it if `token` is a function that needs the network, to open offline. */
+  readonly userId?: string;
 }
 
 export interface LiveCanvas {
@@ -214,7 +216,7 @@ export async function openCanvas(options: OpenCanvasOptions): Promise<LiveCanvas
   let session: Session | undefined;
   try {
     const persist = options.persist ?? 'indexedDB' in globalThis;
-    const userId = persist ? await getUserId(api, await getToken(options)) : null;
+    const userId = persist ? (options.userId ?? (await getUserId(api, await getToken(options)))) : null;
     session = new Session(options, api, userId && nameLocalCopy(userId, options.url, options.canvasId));
     await session.start();
     return session;

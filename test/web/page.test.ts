@@ -8,6 +8,7 @@ import { editing } from './scenes/editing.js';
 import { engine } from './scenes/engine.js';
 import { kinds, useModel } from './scenes/kinds.js';
 import { links } from './scenes/links.js';
+import { signIn } from './scenes/sign-in.js';
 import { together } from './scenes/together.js';
 
 // One file, so that the page is built once and never while another test is loading it.
@@ -24,4 +25,5 @@ describe.runIf(needs('chromium'))('the page', { timeout: 120_000 }, () => {
   describe('the dashboard', () => dashboard(world));
   describe('links', () => links(world));
   describe('accounts', () => accounts(world));
+  describe('signing in', () => signIn(world));
 });

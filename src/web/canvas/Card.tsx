@@ -2,7 +2,7 @@ import { Handle, type NodeProps, NodeResizeControl, Position, useViewportStore }
 import { Code, Play, Square } from 'lucide-react';
 import { memo, useEffect, useState, useSyncExternalStore } from 'react';
 import type { NodeDocument } from '../../client/index.js';
-import { colorOf } from '../ui/Avatar.js';
+import { colorOf, PersonName } from '../ui/Avatar.js';
 import { Boundary } from '../ui/Boundary.js';
 import { IconButton } from '../ui/Button.js';
 import { TextInput } from '../ui/Field.js';
@@ -170,7 +170,9 @@ export const Card = memo(
         )}
         {peer !== undefined && (
           <div className="peer-ring" style={{ color: colorOf(peer) }}>
-            <span style={{ background: colorOf(peer) }}>{peer}</span>
+            <span style={{ background: colorOf(peer) }}>
+              <PersonName userId={peer} />
+            </span>
           </div>
         )}
       </div>

@@ -2,7 +2,7 @@ import { useViewportStore, ViewportPortal } from '@xyflow/react';
 import { MousePointer2 } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { Presence } from '../../client/index.js';
-import { colorOf } from '../ui/Avatar.js';
+import { colorOf, PersonName } from '../ui/Avatar.js';
 import { useCanvas } from '../workspace/workspace.js';
 
 function Cursor({ peer: { userId, cursor } }: { peer: Presence }) {
@@ -15,7 +15,9 @@ function Cursor({ peer: { userId, cursor } }: { peer: Presence }) {
       style={{ translate: `${cursor.x}px ${cursor.y}px`, scale: 1 / zoom, color: colorOf(userId) }}
     >
       <MousePointer2 />
-      <span style={{ background: colorOf(userId) }}>{userId}</span>
+      <span style={{ background: colorOf(userId) }}>
+        <PersonName userId={userId} />
+      </span>
     </div>
   );
 }

@@ -1,5 +1,6 @@
 import type { ReactNode } from 'react';
 import { type NodeDocument, operations } from '../../client/index.js';
+import { PersonName } from '../ui/Avatar.js';
 import { Button } from '../ui/Button.js';
 import { Dialog } from '../ui/Dialog.js';
 import { Time } from '../ui/Time.js';
@@ -33,7 +34,7 @@ export function DeletedDialog({ onClose }: { onClose(): void }): ReactNode {
               <span className="grow clip">
                 {name}{' '}
                 <span className="muted">
-                  by {userId}, <Time at={at} />
+                  by <PersonName userId={userId} />, <Time at={at} />
                 </span>
               </span>
               <Button

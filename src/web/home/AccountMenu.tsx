@@ -1,8 +1,11 @@
-import { Database, LogOut, Monitor, Moon, Sun } from 'lucide-react';
+import { Database, KeyRound, Link2, LogOut, Monitor, Moon, Sun, Webhook } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import { forgetLocalCopies } from '../../client/index.js';
 import { signOut, useAccount } from '../account.js';
-import { navigate } from '../route.js';
+import { ApiKeysDialog } from '../integrations/ApiKeysDialog.js';
+import { WebhooksDialog } from '../integrations/WebhooksDialog.js';
+import { usePerson } from '../people.js';
+import { navigate, useRoute } from '../route.js';
 import { forgetSaved } from '../saved.js';
 import { SourcesDialog } from '../sources/SourcesDialog.js';
 import { useStore } from '../store.js';
@@ -13,6 +16,7 @@ import { Dialog } from '../ui/Dialog.js';
 import { Form } from '../ui/Form.js';
 import { Menu, MenuItem } from '../ui/Menu.js';
 import { whenAllClosed } from '../workspace/workspace.js';
+import { PersonalLink } from './PersonalLink.js';
 
 const THEMES = [
   ['light', 'Light', Sun],
@@ -21,7 +25,7 @@ const THEMES = [
 ] as const;
 
 function SignOutDialog({ onClose }: { onClose(): void }) {
-  const { userId } = useAccount();
+  const { userId, key } = useAccount();
 
   async function leave(forget: boolean) {
     signOut(userId);
@@ -38,6 +42,7 @@ function SignOutDialog({ onClose }: { onClose(): void }) {
         <p className="muted">
           This browser keeps the canvases that you opened, and edits that have not been sent, for when you return.
         </p>
+        {key && <PersonalLink personalKey={key} />}
         <label className="check">
           <input type="checkbox" name="forget" />
           Delete them from this browser
@@ -54,8 +59,12 @@ function SignOutDialog({ onClose }: { onClose(): void }) {
 }
 
 export function AccountMenu(): ReactNode {
-  const { userId, admin } = useAccount();
+  const { userId, key, admin } = useAccount();
   const [managing, setManaging] = useState(false);
+  const { name, detail } = usePerson(userId);
+  const canvasId = useRoute().get('canvas');
+  const [screen, setScreen] = useState<'keys' | 'webhooks' | 'link' | null>(null);
+  const close = () => setScreen(null);
   const current = useStore(theme);
   const [leaving, setLeaving] = useState(false);
   return (
@@ -67,13 +76,34 @@ export function AccountMenu(): ReactNode {
           </Button>
         )}
       >
-        <p className="menu-heading">Signed in as {userId}</p>
+        <p className="menu-heading">
+          Signed in as {name}
+          {detail && (
+            <>
+              <br />
+              {detail}
+            </>
+          )}
+        </p>
         {THEMES.map(([value, label, icon]) => (
           <MenuItem key={value} icon={icon} checked={value === current} onSelect={() => theme.set(value)}>
             {label}
           </MenuItem>
         ))}
         <hr />
+        <MenuItem icon={KeyRound} onSelect={() => setScreen('keys')}>
+          API keys
+        </MenuItem>
+        {canvasId && (
+          <MenuItem icon={Webhook} onSelect={() => setScreen('webhooks')}>
+            Webhooks
+          </MenuItem>
+        )}
+        {key && (
+          <MenuItem icon={Link2} onSelect={() => setScreen('link')}>
+            Sign in elsewhere
+          </MenuItem>
+        )}
         {admin && (
           <MenuItem icon={Database} onSelect={() => setManaging(true)}>
             Data sources
@@ -84,6 +114,13 @@ export function AccountMenu(): ReactNode {
         </MenuItem>
       </Menu>
       {managing && <SourcesDialog onClose={() => setManaging(false)} />}
+      {screen === 'keys' && <ApiKeysDialog onClose={close} />}
+      {screen === 'webhooks' && canvasId && <WebhooksDialog canvasId={canvasId} onClose={close} />}
+      {screen === 'link' && key && (
+        <Dialog title="Sign in elsewhere" onClose={close}>
+          <PersonalLink personalKey={key} />
+        </Dialog>
+      )}
       {leaving && <SignOutDialog onClose={() => setLeaving(false)} />}
     </>
   );

@@ -16,7 +16,8 @@ import { Time } from '../ui/Time.js';
 import { describeError } from '../ui/Toasts.js';
 import { usePages } from '../ui/use-loaded.js';
 import { AccountMenu } from './AccountMenu.js';
-import { ROLE_LABELS, ShareDialog } from './ShareDialog.js';
+import { ROLE_LABELS } from './roles.js';
+import { ShareDialog } from './ShareDialog.js';
 
 type Listed = operations.CanvasesQuery['canvases']['edges'][number]['node'];
 type Task = { type: 'create' } | { type: 'rename' | 'share' | 'delete'; canvas: Listed };

@@ -1,7 +1,7 @@
 import { diffComm } from 'node-diff3';
 import { type ReactNode, useState } from 'react';
 import { type NodeDocument, operations } from '../../client/index.js';
-import { Avatar } from '../ui/Avatar.js';
+import { Avatar, PersonName } from '../ui/Avatar.js';
 import { Button } from '../ui/Button.js';
 import { Loading, Unfetched } from '../ui/Notice.js';
 import { Time } from '../ui/Time.js';
@@ -82,7 +82,10 @@ export function History({ node: { x, y, width, height, ...content } }: { node: N
           >
             <Avatar userId={revision.userId} />
             <span>
-              <strong>{revision.userId}</strong> {summarise(revision)}
+              <strong>
+                <PersonName userId={revision.userId} />
+              </strong>{' '}
+              {summarise(revision)}
               <small>
                 <Time at={revision.at} />
               </small>

@@ -1,25 +1,9 @@
-import { Check, Copy } from 'lucide-react';
-import { type ReactNode, useState } from 'react';
+import type { ReactNode } from 'react';
 import type { operations } from '../../client/index.js';
-import { Button, IconButton } from '../ui/Button.js';
-import { Field } from '../ui/Field.js';
-import { showError } from '../ui/Toasts.js';
+import { Button } from '../ui/Button.js';
+import { Copyable } from '../ui/Copyable.js';
 
 export type Created = operations.CreateLinkMutation['createLink'];
-
-function Copyable({ label, hint, text }: { label: string; hint: string; text: string }) {
-  const [copied, setCopied] = useState(false);
-  const copy = () => navigator.clipboard.writeText(text).then(() => setCopied(true), showError);
-  return (
-    <div className="copyable">
-      <Field label={label} hint={hint}>
-        <input readOnly value={text} onFocus={(event) => event.target.select()} />
-      </Field>
-      {/* A browser offers the clipboard only over HTTPS and on localhost. */}
-      {navigator.clipboard && <IconButton icon={copied ? Check : Copy} label={`Copy: ${label}`} onClick={copy} />}
-    </div>
-  );
-}
 
 /** What is shown of a new link once, and never again. */
 export function Secrets({ created, onDone }: { created: Created; onDone(): void }): ReactNode {

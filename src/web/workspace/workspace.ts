@@ -76,7 +76,7 @@ export class Workspace {
   }
 
   static async open({ token, userId }: Account, canvasId: string): Promise<Workspace> {
-    const workspace = new Workspace(await openCanvas({ url: location.origin, token, canvasId }), userId);
+    const workspace = new Workspace(await openCanvas({ url: location.origin, token, canvasId, userId }), userId);
     if (getSaved(workspace.keyOf('role')) === null) await workspace.checkRole();
     await workspace.drafts.commitLeftovers();
     return workspace;
