@@ -4,6 +4,8 @@ import { quotePath } from '../../frames/quote.js';
 import { textColumns } from '../files/grid.js';
 
 const FLUSH_BYTES = 1 << 20;
+/** DuckDB's sequential reader keeps all of a file in memory until its end. */
+const FILE_BYTES = 1 << 23;
 const DUCKDB_BUFFER_BYTES = 1 << 23;
 const [QUOTE, COMMA, NEWLINE] = [0x22, 0x2c, 0x0a];
 
@@ -12,15 +14,14 @@ const [QUOTE, COMMA, NEWLINE] = [0x22, 0x2c, 0x0a];
  * an empty cell. A comma follows each cell, so that a row of one NULL is not a blank line.
  */
 export class CsvSpool {
-  private readonly path: string;
+  private readonly paths: string[] = [];
+  private bytesInFile = FILE_BYTES;
   private buffer = Buffer.allocUnsafe(2 * FLUSH_BYTES);
   private used = 0;
   private lineStart = 0;
   private longestLine = 0;
 
-  constructor(folder: string) {
-    this.path = join(folder, 'rows.csv');
-  }
+  constructor(private readonly folder: string) {}
 
   addText(text: string | null): void {
     this.reserve(3 * (text?.length ?? 0) + 4);
@@ -54,10 +55,11 @@ export class CsvSpool {
 
   /** The rows, as a relation with the VARCHAR columns c0, c1 and so on. */
   finish(width: number): string {
-    this.flush();
+    if (this.used > 0 || this.paths.length === 0) this.flush();
+    const files = this.paths.map(quotePath).join(', ');
     const bytes = Math.max(DUCKDB_BUFFER_BYTES, 2 * this.longestLine);
     // A parallel reader would have to guess whether it starts inside a value that has line breaks.
-    return `read_csv(${quotePath(this.path)}, columns = ${textColumns(width + 1)}, auto_detect = false, header = false,
+    return `read_csv([${files}], columns = ${textColumns(width + 1)}, auto_detect = false, header = false,
       delim = ',', quote = '"', escape = '"', new_line = '\\n', allow_quoted_nulls = false, parallel = false,
       max_line_size = ${bytes}, buffer_size = ${bytes}, hive_partitioning = false)`;
   }
@@ -70,7 +72,12 @@ export class CsvSpool {
   }
 
   private flush(): void {
-    appendFileSync(this.path, this.buffer.subarray(0, this.used));
+    if (this.bytesInFile >= FILE_BYTES) {
+      this.paths.push(join(this.folder, `rows-${this.paths.length}.csv`));
+      this.bytesInFile = 0;
+    }
+    appendFileSync(this.paths.at(-1) ?? '', this.buffer.subarray(0, this.used));
+    this.bytesInFile += this.used;
     this.used = 0;
   }
 }
