@@ -8,10 +8,8 @@ import type { Perspective } from '../peers/perspective.js';
 import { eventOf, eventsFrom, ROWS_IN_WRITE, SOLD_IN_WRITE, selectEvents } from './events.js';
 
 const SMALL_ROWS = 100_000;
-/** Perspective takes minutes to load more. */
-const MOST_IN_PERSPECTIVE = 1_000_000;
 /** The first write builds the pieces, and the next few start the processes that a wave uses. */
-const WARMING_WRITES = 20;
+const WARMING_WRITES = 25;
 
 /** Appends to a dashboard and to the bare DuckDB beside it, of which only the former is timed. */
 function appender(dashboard: Dashboard, size: number): () => Promise<number> {
@@ -31,7 +29,8 @@ export async function stream(rig: Rig): Promise<Measure[]> {
   const [appendLarge, appendSmall] = [appender(large, size), appender(small, SMALL_ROWS)];
   for (let write = 0; write < rig.size(WARMING_WRITES, 2); write++) await Promise.all([appendLarge(), appendSmall()]);
 
-  const peerSize = Math.min(size, MOST_IN_PERSPECTIVE);
+  // Perspective is too slow to load for the large table.
+  const peerSize = SMALL_ROWS;
   const peer = startNode<Perspective>(rig, 'peers/perspective.ts');
   await peer.call('load', peerSize);
 

@@ -94,6 +94,8 @@ export class Dashboard {
   }
 
   private hear(message: Buffer): void {
+    // The server ends the subscription when it stops.
+    if (message.includes('"type":"complete"')) return;
     const results: Result[] | undefined = JSON.parse(message.toString()).payload?.data?.watchResults;
     assert(results && !results.some(({ error }) => error), `The subscription was answered: ${message}`);
     for (const { nodeId, dataframe } of results) this.tiles.set(nodeId, dataframe.rows);

@@ -25,6 +25,8 @@ export interface Writing {
   readonly prelude?: string;
   /** The query costs more than its file, as one that groups does. */
   readonly dear?: boolean;
+  /** How many rows go in a row group, if not DuckDB's usual number. */
+  readonly groupRows?: number | undefined;
   /** Puts the rows in order, by each column in turn. */
   readonly sort?: boolean;
 }
@@ -48,7 +50,7 @@ export async function writeTable(
   connection: DuckDBConnection,
   query: string,
   path: string,
-  { bindings, described, prelude = '', dear = false, sort = false }: Writing = {},
+  { bindings, described, prelude = '', dear = false, groupRows, sort = false }: Writing = {},
 ): Promise<Table> {
   const found = described ?? (await describeQuery(connection, query, bindings));
   const columns = found.map(({ name, type }) => ({ name, type: nameFields(type) }));
@@ -66,7 +68,7 @@ export async function writeTable(
   // Of a bare column, DuckDB would keep only the sort key, which has no negative zero.
   const order = sort ? ` ORDER BY ${found.map(({ name }) => `TRY(result.${quoteName(name)})`).join(', ')}` : '';
   for (;;) {
-    const options = `FORMAT parquet, WRITE_BLOOM_FILTER ${blooms}${dictionaries ? '' : ', DICTIONARY_SIZE_LIMIT 0'}`;
+    const options = `FORMAT parquet${groupRows ? `, ROW_GROUP_SIZE ${groupRows}` : ''}, WRITE_BLOOM_FILTER ${blooms}${dictionaries ? '' : ', DICTIONARY_SIZE_LIMIT 0'}`;
     const select = `FROM ${nested(query)} result SELECT ${found.map(print).join(', ')}${order}`;
     const copy = `COPY (${select}) TO ${quoteText(path)} (${options})`;
     try {

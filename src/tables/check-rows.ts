@@ -5,11 +5,13 @@ import { printRow } from '../frames/changes/text-rows.js';
 import { type Exact, mustReadExact, readExact } from '../frames/exact/read-exact.js';
 import { parseType, type TypeTree } from '../frames/exact/type-tree.js';
 import type { Layout } from './layout.js';
+import { type Recogniser, recogniserOf } from './usual-values.js';
 
 interface Field {
   readonly name: string;
   readonly at: number;
   readonly type: TypeTree;
+  readonly recognise: Recogniser;
 }
 
 export function unknownColumn({ columns }: Layout, place: string, name: string): Refusal {
@@ -35,7 +37,10 @@ export class RowChecker {
   private readonly key: readonly Field[];
 
   constructor(private readonly layout: Layout) {
-    const fields = layout.columns.map(({ name, type }, at) => ({ name, at, type: parseType(type) }));
+    const fields = layout.columns.map(({ name, type: text }, at) => {
+      const type = parseType(text);
+      return { name, at, type, recognise: recogniserOf(type) };
+    });
     this.fields = new Map(fields.map((field) => [field.name, field]));
     this.required = fields.filter(({ name }) => layout.required.includes(name));
     this.key = fields.filter(({ name }) => layout.key.includes(name));
@@ -59,7 +64,7 @@ export class RowChecker {
       }
       const value = (row as JsonObject)[name] ?? null;
       try {
-        values[field.at] = readExact(value, field.type);
+        values[field.at] = field.recognise(value) ?? readExact(value, field.type);
       } catch {
         // Naming the place of every value would cost as much as reading it.
         mustReadExact(value, field.type, `column "${name}" in ${rowName(index, deleted).toLowerCase()}`);

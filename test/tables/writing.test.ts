@@ -156,6 +156,24 @@ describe('values', async () => {
     expect(await read(c, 't')).toEqual([]);
   });
 
+  test('in their usual spellings mean what they say', async () => {
+    const c = await table('n UTINYINT, amount DECIMAL(4,2), day DATE, seen TIMESTAMP, zoned TIMESTAMPTZ');
+    const moment = '2023-12-31 23:59:59.5';
+    await write(c, 't', [{ n: 255, amount: '-09.5', day: '2023-04-30', seen: `${moment}Z`, zoned: moment }]);
+    expect(await read(c, 't')).toEqual([
+      { n: 255, amount: '-9.50', day: '2023-04-30', seen: '2023-12-31T23:59:59.5', zoned: '2023-12-31T23:59:59.5Z' },
+    ]);
+    for (const row of [
+      { n: 256 },
+      { n: -1 },
+      { amount: 100 },
+      { day: '2023-04-31' },
+      { seen: '2023-02-30T00:00:00' },
+    ]) {
+      await expect(write(c, 't', [row])).rejects.toMatchObject({ code: 'BAD_INPUT' });
+    }
+  });
+
   test('a file that does not fit is refused in the same words', async () => {
     const parquet = (query) => parquetOf(c, `select i as id, date '2024-01-01' as day, ${query} from range(3) t(i)`);
     const attempts = [

@@ -3,16 +3,17 @@ import { statSync } from 'node:fs';
 import type { DuckDBConnection } from '@duckdb/node-api';
 import type { Column } from '../../canvas/result.js';
 import { type Body, type Part, RunFailure } from '../frames.js';
+import { GROUP_ROWS } from '../parts/assemble.js';
 import { ROW_NUMBER, selectStored } from '../parts/body.js';
 import { clip, countMasked, type Mask, MOST_POSITIONS, type Span, subtract, unite, writeMask } from '../parts/mask.js';
 import { quoteName } from '../quote.js';
-import { type Bindings, readColumn, scanFile, writeTable } from '../tables.js';
+import { readColumn, scanFile, type Writing, writeTable } from '../tables.js';
 
 /** A part is written again once this share of it is masked, and at least so many rows. */
 const PURGED_SHARE = 1 / 3;
 const PURGED_ROWS = 1024;
 /** A list of row numbers lets DuckDB skip row groups, but is slow to plan. */
-const MOST_LISTED = 2000;
+export const MOST_LISTED = 2000;
 
 export interface NewFile {
   readonly path: string;
@@ -37,9 +38,9 @@ export async function writePart(
   query: string,
   columns: readonly Column[],
   path: string,
-  bindings?: Bindings,
+  writing: Pick<Writing, 'bindings' | 'groupRows'> = {},
 ): Promise<NewPart | null> {
-  const { rowCount } = await writeTable(connection, query, path, { described: columns, bindings });
+  const { rowCount } = await writeTable(connection, query, path, { ...writing, described: columns });
   return rowCount > 0 ? { path, rowCount, bytes: statSync(path).size } : null;
 }
 
@@ -111,7 +112,12 @@ export async function editBody(
     // One at a time, so that parts which fill up together do not make one long pause.
     if (!purged && masked >= PURGED_ROWS && masked >= stored * PURGED_SHARE) {
       const rest = selectStored(body, all, { span });
-      parts.push({ old, file: (await writePart(connection, rest, body.columns, `${prefix}purged`)) as NewPart });
+      parts.push({
+        old,
+        file: (await writePart(connection, rest, body.columns, `${prefix}purged`, {
+          groupRows: GROUP_ROWS,
+        })) as NewPart,
+      });
       [end, purged] = [end + stored - masked, true];
     } else {
       parts.push({ old });

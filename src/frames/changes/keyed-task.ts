@@ -4,12 +4,13 @@ import type { Column } from '../../canvas/result.js';
 import { keysOf } from '../compare/scan.js';
 import { INTEGER_RANGES } from '../exact/numbers.js';
 import type { Body } from '../frames.js';
+import { GROUP_ROWS } from '../parts/assemble.js';
 import { selectNothing, selectStored } from '../parts/body.js';
 import { countMasked, type Mask, positionOf, readMask, subtract, unite } from '../parts/mask.js';
 import type { TaskContext } from '../pool/task.js';
 import { quoteName, quoteText } from '../quote.js';
 import { type Bindings, readColumn, scanFile } from '../tables.js';
-import { type Edit, editBody, findSpans, type NewPart, selectAt, writePart } from './edit.js';
+import { type Edit, editBody, findSpans, MOST_LISTED, type NewPart, selectAt, writePart } from './edit.js';
 import { readCell, unnestRows } from './text-rows.js';
 
 /** Rows as text-rows.ts prints them, or in a Parquet file. Either has the columns that the frame shows. */
@@ -68,6 +69,7 @@ async function findKeys(
   { body, greatestKeys }: KeyedInput,
   key: readonly number[],
   range: readonly [string, string] | null,
+  count: number,
 ): Promise<Mask> {
   const columns = key.map((at) => body.columns[at] as Column);
   const names = key.map((at) => `c${at}`).join(', ');
@@ -80,8 +82,14 @@ async function findKeys(
     return `SELECT ${names}, at_row + ${end - part.rowCount} AS at_row FROM (${rows}) t(${names}, at_row)`;
   });
   if (selects.length === 0) return [];
-  const bounds = range?.map((bound) => `CAST('${bound}' AS ${columns[0]?.type})`).join(' AND ');
-  const stored = `FROM (${selects.join(' UNION ALL ')})${bounds ? ` WHERE c${key[0]} BETWEEN ${bounds}` : ''}`;
+  // Constants let DuckDB skip the row groups that cannot hold a key.
+  const constant = (value: unknown): string => `CAST('${value}' AS ${columns[0]?.type})`;
+  let test = range ? `c${key[0]} BETWEEN ${range.map(constant).join(' AND ')}` : 'true';
+  if (range && count <= MOST_LISTED) {
+    const firsts = (await connection.runAndReadAll(`SELECT DISTINCT c${key[0]} FROM given`)).getRows();
+    test = `c${key[0]} IN (${firsts.map(([first]) => constant(first)).join(', ')})`;
+  }
+  const stored = `FROM (${selects.join(' UNION ALL ')}) WHERE ${test}`;
   return findSpans(connection, `SELECT at_row FROM (${stored}) SEMI JOIN given USING (${names})`);
 }
 
@@ -102,14 +110,14 @@ async function writeByKey(connection: DuckDBConnection, input: KeyedInput, mask:
   const { query, bindings } = selectGiven(input);
   await connection.run(`CREATE TEMP TABLE given AS ${query}`, bindings?.values, bindings?.types);
 
-  const facts = `SELECT count(*) > count(DISTINCT row(${names})), min(c${key[0]}), max(c${key[0]}) FROM given`;
-  const [[repeats, least, greatest] = []] = (await connection.runAndReadAll(facts)).getRows();
+  const facts = `SELECT count(*) > count(DISTINCT row(${names})), min(c${key[0]}), max(c${key[0]}), count(*) FROM given`;
+  const [[repeats, least, greatest, count] = []] = (await connection.runAndReadAll(facts)).getRows();
   if (repeats)
     await connection.run(`DELETE FROM given WHERE rowid NOT IN (SELECT max(rowid) FROM given GROUP BY ${names})`);
   const isInteger = INTEGER_RANGES.has(columns[key[0] as number]?.type ?? '') && least !== null;
   const range = isInteger ? ([String(least), String(greatest)] as const) : null;
 
-  let gone = subtract(await findKeys(connection, input, key, range), mask);
+  let gone = subtract(await findKeys(connection, input, key, range, Number(count)), mask);
   if (gone.length > 0) {
     await connection.run(`CREATE TEMP TABLE old AS FROM (${selectAt(body, gone)}) t(${listed(columns)}, at_row)`);
     // A row that is written as it stands is no change.
@@ -142,7 +150,10 @@ export async function editByKey(
   const columns = numbered(body.columns);
   const named = body.columns.map(({ name }, at) => `c${at} AS ${quoteName(name)}`).join(', ');
   const write = (rows: string, file: string, bindings?: Bindings): Promise<NewPart | null> =>
-    writePart(connection, `SELECT ${named} FROM (${rows})`, body.columns, `${folder}/${file}`, bindings);
+    writePart(connection, `SELECT ${named} FROM (${rows})`, body.columns, `${folder}/${file}`, {
+      bindings,
+      groupRows: GROUP_ROWS,
+    });
 
   const written: Written =
     key.length > 0 && batches.length > 0

@@ -4,8 +4,17 @@ import type { TaskContext } from '../pool/task.js';
 import { writeTable } from '../tables.js';
 import { selectBody } from './body.js';
 
+/** A row is read with its whole row group, so the parts of a frame that changes have small ones. */
+export const GROUP_ROWS = 16_384;
+
 /** Writes a body's rows to one file. */
-export async function assemble({ body, path }: { body: Body; path: string }, context: TaskContext): Promise<void> {
+export async function assemble(
+  { body, path, isPart }: { body: Body; path: string; isPart?: boolean },
+  context: TaskContext,
+): Promise<void> {
   const rows = body.parts.reduce((sum, { rowCount }) => sum + rowCount, 0);
-  await writeTable(await context.connect('shared', rows), selectBody(body), path, { described: body.columns });
+  await writeTable(await context.connect('shared', rows), selectBody(body), path, {
+    described: body.columns,
+    groupRows: isPart ? GROUP_ROWS : undefined,
+  });
 }

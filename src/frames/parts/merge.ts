@@ -60,7 +60,7 @@ async function merge(frames: Frames, parts: readonly Part[], columns: readonly C
     await withStored(frames.store, parts, undefined, (paths) => {
       const files = parts.map(({ rowCount }, index) => ({ path: paths[index] as string, rowCount }));
       const body = { columns, parts: files, mask: null };
-      return frames.runTask<typeof assemble>('frames/parts/assemble.js#assemble', { body, path });
+      return frames.runTask<typeof assemble>('frames/parts/assemble.js#assemble', { body, path, isPart: true });
     });
     const [key, { size }] = [frameKey(randomUUID()), await stat(path)];
     await frames.store.put(key, path);

@@ -1,9 +1,19 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { LRUCache } from 'lru-cache';
 import { MissingFile, RunFailure } from '../../frames/frames.js';
 import { foldTable } from '../../tables/fold.js';
 import type { Contents } from '../../tables/head.js';
 import { readLayout } from '../../tables/layout.js';
 import { readRetention } from '../../tables/retention.js';
 import type { Kind, KindServices } from '../kind.js';
+
+/**
+ * A wave costs about the same for one write as for a thousand. Under many, the next one waits this long for each, so
+ * that waves leave the writers some of the machine.
+ */
+const PAUSE_MS = 3;
+const LEAST_PAUSE_MS = 30;
+const MOST_PAUSE_MS = 500;
 
 /** Unlike any other result, these rows cannot be computed again. */
 const lost = (): RunFailure =>
@@ -17,6 +27,8 @@ function hiddenNotice({ hidden }: Contents): string[] {
 
 export function tableKind(services: KindServices): Kind {
   const { frames } = services;
+  /** By table, when its next fold may start. */
+  const pauses = new LRUCache<string, number>({ max: 10_000 });
   return {
     async analyse({ code }) {
       const reading = await readLayout(frames, code);
@@ -27,11 +39,15 @@ export function tableKind(services: KindServices): Kind {
     async run({ canvasId, node, signal }) {
       const reading = await readLayout(frames, node.code);
       if ('problem' in reading) throw new RunFailure('EXECUTION', reading.problem);
+      const table = JSON.stringify([canvasId, node.id]);
+      const pause = (pauses.get(table) ?? 0) - performance.now();
+      if (pause > LEAST_PAUSE_MS) await sleep(pause, undefined, { signal }).catch(() => signal.throwIfAborted());
       const wanted = { layout: reading.layout, options: node.options };
       const contents = await foldTable(services, { canvasId, nodeId: node.id }, wanted, signal).catch((error) => {
         throw error instanceof MissingFile ? lost() : error;
       });
       if (!contents || !(await frames.store.holds(contents.frame))) throw lost();
+      pauses.set(table, performance.now() + Math.min(contents.writeCount * PAUSE_MS, MOST_PAUSE_MS));
       const { notice } = readRetention(node, reading.layout, Date.now());
       return { frame: contents.frame, notices: [...hiddenNotice(contents), ...(notice ? [notice] : [])] };
     },
