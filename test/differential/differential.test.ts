@@ -18,6 +18,13 @@ const WAYS = {
   'counts from pieces': /a count merged from/,
   'new pieces': /; merged from [\d,]+ new/,
   'kept pieces': /; merged from [\d,]+ kept/,
+  'changes of views': /took only the change, and stays a view/,
+  'changes of files': /; took only the change: \d+ added, [1-9]/,
+  'changes of tops': /took only the change into its first rows/,
+  'empty changes': /which left it as it was/,
+  'changes of pieces': /which took only the change: \d+ added, [1-9]/,
+  'groups made again': /and made \d+ again/,
+  'changes declined': /ran in full/,
   'pieces declined': /not merged from pieces/,
 };
 

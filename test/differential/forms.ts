@@ -8,6 +8,7 @@
 // - `foreign`: DuckDB does not write its file. `filtered`: its rows have come through a filter node.
 import { aggregate, condition, expression, fixedCondition, isExact } from './expressions.js';
 import { BIGINT, DOUBLE, INTEGER, SHOWN, TYPES } from './values.js';
+import { table } from './written.js';
 
 /** One page of `rows`. */
 export const MOST_ROWS = 1000;
@@ -98,11 +99,11 @@ function group(draft) {
 }
 
 /** It sorts by every column that it gives, so rows that tie are equal. */
-function rank(draft) {
+function rank(draft, limited = 0.3) {
   const parent = draft.parent((table) => hasExact(table) && !table.single);
   if (!parent) return;
   const columns = unsigned(draft.shape.some(parent.columns.filter(isExact), 2, 4));
-  const limit = draft.shape.chance(0.3) ? ` limit ${1 + draft.detail.below(8)}` : '';
+  const limit = draft.shape.chance(limited) ? ` limit ${1 + draft.detail.below(8)}` : '';
   const order = columns.map(({ name }) => name + direction(draft)).join(', ');
   const code = `select ${names(columns)} from ${parent.name} order by ${order}${limit}`;
   return { code, columns, size: parent.size, ordered: true, sorts: true };
@@ -205,8 +206,28 @@ function text(draft) {
   return { kind: 'TEXT', code: `First: {{ ${parent.name}.${column} }}.`, shows: { table: parent.name, column } };
 }
 
+const top = (draft) => rank(draft, 1);
+
+/** How a canvas starts that is there to be written to, so that each way of taking a change is near a table. */
+export const FED_START = [table, top, top, project, stack];
+
+/** The rest of it: mostly the forms that take a change, and pass one on. */
+export const FED_FORMS = [
+  { write: filter, weight: 4 },
+  { write: project, weight: 2 },
+  { write: stack, weight: 2 },
+  { write: join, weight: 3 },
+  { write: among },
+  { write: top, weight: 2 },
+  { write: table },
+  { write: total, weight: 2 },
+  { write: group, weight: 2 },
+  { write: distinct },
+];
+
 export const FORMS = [
   { write: source },
+  { write: table },
   { write: filter, weight: 4 },
   { write: project, weight: 2 },
   { write: total, weight: 3 },

@@ -37,6 +37,7 @@ export class Plan {
     const shape = new Random(recipe.shape);
     let columns = 0;
     const draft = {
+      recipe,
       shape,
       detail: new Random(recipe.detail),
       /** An earlier table that suits, if there is one. */

@@ -3,6 +3,8 @@
 // `take` is given the trial. It changes the plan and awaits `trial.check(what)`, which makes the same change on the
 // server and compares every node. A step that does not apply just returns.
 
+import { feed } from './written.js';
+
 async function vary({ plan, random, check }) {
   const indexes = random.some([...plan.recipes.keys()], 1, 3);
   for (const index of indexes) plan.recipes[index].detail = random.seed();
@@ -53,6 +55,7 @@ async function view({ plan, random, peek }) {
 }
 
 export const STEPS = [
+  { take: feed, weight: 2 },
   { take: vary, weight: 3 },
   { take: refill, weight: 3 },
   { take: rewrite },

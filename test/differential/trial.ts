@@ -1,11 +1,12 @@
 // One seed's canvas, on the server and before the judge.
 import { TestCanvas } from '../support/canvas.js';
 import { tableFault, textFault } from './compare.js';
-import { MOST_ROWS, source } from './forms.js';
+import { FED_FORMS, FED_START, MOST_ROWS, source } from './forms.js';
 import { Judge } from './judge.js';
 import { Plan } from './plan.js';
 import { Random } from './random.js';
 import { STEPS } from './steps.js';
+import { feed, sendRows, table } from './written.js';
 
 const FIRST_NODES = 14;
 const STEPS_TAKEN = 10;
@@ -48,9 +49,14 @@ export class Trial {
     const { plan, random } = this;
     [this.canvas, this.judge] = await Promise.all([TestCanvas.create(user), Judge.open()]);
     try {
-      plan.recipes = Array.from({ length: FIRST_NODES }, (_, index) => plan.recipe(index < 2 ? source : undefined));
+      const isFed = this.seed % 3 === 0;
+      const roots = isFed ? FED_START : [random.chance(0.3) ? table : source, source];
+      const formAt = (index: number) => roots[index] ?? (isFed ? random.weighted(FED_FORMS).write : undefined);
+      plan.recipes = Array.from({ length: FIRST_NODES }, (_, index) => plan.recipe(formAt(index)));
       await this.check('the first run');
-      for (let step = 0; step < STEPS_TAKEN; step++) await random.weighted(STEPS).take(this);
+      for (let step = 0; step < STEPS_TAKEN; step++) {
+        await (isFed && step % 2 === 0 ? feed : random.weighted(STEPS).take)(this);
+      }
       for (const { steps } of await this.canvas.refreshes()) {
         this.tally.reasons.push(...steps.filter(({ outcome }) => outcome === 'EXECUTED').map(({ reason }) => reason));
       }
@@ -64,6 +70,11 @@ export class Trial {
     this.plan.write();
     this.#history.push(what);
     const [verdicts] = await Promise.all([this.judge.verdicts(this.plan), this.#send()]);
+    for (const { name } of this.plan.nodes.filter(({ kind }) => kind === 'TABLE')) {
+      const [sent, { rows }] = [this.#sent.get(name), verdicts.get(name)];
+      await sendRows(this.canvas, sent.id, sent.rows ?? [], rows).catch((error) => this.fail(error.message, name));
+      sent.rows = rows;
+    }
     await this.canvas.settled();
     const nodes = await this.canvas
       .nodes(`name ${RESULT}`)
@@ -113,12 +124,12 @@ export class Trial {
     ]);
     for (const { name, kind, fields } of wanted) {
       const sent = this.#sent.get(name);
-      if (sent?.kind === kind) {
+      if (sent?.kind === kind && (kind !== 'TABLE' || sent.fields.code === fields.code)) {
         if (JSON.stringify(sent.fields) !== JSON.stringify(fields)) await this.canvas.edit(sent.id, fields);
         sent.fields = fields;
         continue;
       }
-      // A node keeps its kind, and a deleted one its id.
+      // A node keeps its kind, a table its rows, and a deleted node its id.
       if (sent) await this.canvas.delete(sent.id);
       const id = await this.canvas.add(name, kind, { id: `${name}-${this.#history.length}`, ...fields });
       this.#sent.set(name, { id, kind, fields });
