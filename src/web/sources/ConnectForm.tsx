@@ -1,12 +1,23 @@
-import type { ReactNode } from 'react';
+import type { ComponentProps, ReactNode } from 'react';
 import { operations } from '../../client/index.js';
 import { useAccount } from '../account.js';
 import { Button } from '../ui/Button.js';
 import { Field } from '../ui/Field.js';
 import { Form } from '../ui/Form.js';
 
-export const FOLLOWING_HINT =
-  'Following makes a replication slot in a PostgreSQL database, which keeps its log until Millpond has read it.';
+export function FollowingBox(props: ComponentProps<'input'>): ReactNode {
+  return (
+    <div>
+      <label className="check">
+        <input type="checkbox" {...props} />
+        Let nodes follow its tables
+      </label>
+      <small className="muted">
+        Following makes a replication slot in a PostgreSQL database, which keeps its log until Millpond has read it.
+      </small>
+    </div>
+  );
+}
 
 export function UrlField({ label }: { label: string }): ReactNode {
   return (
@@ -37,13 +48,7 @@ export function ConnectForm({ onAdded }: { onAdded(id: string): unknown }): Reac
         <input name="name" required autoComplete="off" data-autofocus />
       </Field>
       <UrlField label="URL" />
-      <div className="field">
-        <label className="check">
-          <input type="checkbox" name="allowFollowing" />
-          Let nodes follow its tables
-        </label>
-        <small>{FOLLOWING_HINT}</small>
-      </div>
+      <FollowingBox name="allowFollowing" />
       <div className="actions">
         <Button type="submit" tone="primary">
           Connect

@@ -7,7 +7,7 @@ import { Dialog } from '../ui/Dialog.js';
 import { Form } from '../ui/Form.js';
 import { describeError } from '../ui/Toasts.js';
 import { useLoaded } from '../ui/use-loaded.js';
-import { ConnectForm, FOLLOWING_HINT, UrlField } from './ConnectForm.js';
+import { ConnectForm, FollowingBox, UrlField } from './ConnectForm.js';
 import { Grants } from './Grants.js';
 
 interface Source {
@@ -52,17 +52,10 @@ function Details({ source, onChange }: { source: Source; onChange(): void }) {
       {failure != null && <p className="problem">{describeError(failure)}</p>}
       <Grants dataSourceId={id} canvasIds={source.canvasIds} onChange={onChange} />
       {source.dialect === 'POSTGRESQL' && (
-        <div className="field">
-          <label className="check">
-            <input
-              type="checkbox"
-              checked={source.allowFollowing}
-              onChange={({ target }) => update({ allowFollowing: target.checked }).catch(setFailure)}
-            />
-            Let nodes follow its tables
-          </label>
-          <small>{FOLLOWING_HINT}</small>
-        </div>
+        <FollowingBox
+          checked={source.allowFollowing}
+          onChange={({ target }) => update({ allowFollowing: target.checked }).catch(setFailure)}
+        />
       )}
       <Form onSubmit={(field) => update({ url: field('url') })}>
         <UrlField label="New URL" />

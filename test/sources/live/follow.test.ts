@@ -243,6 +243,24 @@ test('the slot advances while its table is idle, and its lag is a metric', async
   expect((await canvas.node('t')).runCount).toBeLessThan(3);
 });
 
+test('a slot that the source gave up for its size is replaced', async () => {
+  const { add, sql, agrees, name } = await source();
+  await add('t', 'table t');
+  await agrees('t', 'table t');
+  await sql(`ALTER ROLE ${name} NOLOGIN`);
+  await sql(`SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE usename = '${name}'`);
+  await sql("ALTER SYSTEM SET max_slot_wal_keep_size = '1MB'");
+  await vi.waitFor(async () => {
+    await sql('UPDATE t SET n = n + 1; SELECT pg_reload_conf(), pg_switch_wal(); CHECKPOINT');
+    expect(await sql(`SELECT wal_status FROM pg_replication_slots WHERE database = '${name}'`)).toEqual([
+      { wal_status: 'lost' },
+    ]);
+  }, 30_000);
+  await sql('ALTER SYSTEM RESET max_slot_wal_keep_size');
+  await sql(`SELECT pg_reload_conf(); ALTER ROLE ${name} LOGIN`);
+  await agrees('t', 'table t');
+});
+
 test('the slot is dropped however the following ends', async () => {
   const ways = {
     node: ({ canvas }) => canvas.delete('t'),

@@ -135,14 +135,10 @@ export class Flow {
       (await onCanvas(this.parts, canvasId, async (tx) => {
         await Promise.all(moved.map(([seat, frame]) => moveHead(tx, seat.row, seat.frame, frame, position)));
         if (!isLevel || owed.length === 0) return false;
-        if (
-          next.length > 1 &&
-          (await areTaking(
-            tx,
-            next.map(([{ row }]) => row.nodeId),
-          ))
-        )
-          return false;
+        // A run that waits for its first rows may have the very place that another is queued for.
+        const mayWait = next.length > 1 && owed.every(([{ row }]) => row.shownId);
+        const nodeIds = next.map(([{ row }]) => row.nodeId);
+        if (mayWait && (await areTaking(tx, nodeIds))) return false;
         for (const [{ row, plan }, frame] of owed) show(tx, row, shownOf(frame, plan.shown));
         await this.parts.feed(
           tx,
