@@ -7,6 +7,7 @@ export type { InputValue, NodeDocument, NodeKind } from '../canvas/node.js';
 export { createMutators } from '../canvas/optimistic.js';
 export type { Presence } from '../canvas/presence.js';
 export type { Column, DataframeHeader, NodeResult } from '../canvas/result.js';
+export { parseFormat } from '../canvas/value-format.js';
 export { type Api, createApi, type DownloadFormat } from './api.js';
 export { apolloCacheSettings, graphcacheSettings } from './cache-settings.js';
 export * as operations from './generated/operations.js';

@@ -8,6 +8,8 @@ import { fill } from './fill.js';
 import { findPlaceholders, type Placeholder, writeName } from './placeholders.js';
 
 const MAX_VALUE_CHARACTERS = 1_000_000;
+const FORMATS =
+  'A format is number, percent, compact or a currency such as USD, with 0 to 20 decimals if you wish, or else date, month, datetime or time.';
 
 function byNode(placeholders: readonly Placeholder[]): Map<string, Placeholder[]> {
   const groups = new Map<string, Placeholder[]>();
@@ -20,7 +22,9 @@ function byNode(placeholders: readonly Placeholder[]): Map<string, Placeholder[]
 }
 
 function toReference(uses: readonly Placeholder[]): Reference {
-  const columns = uses.flatMap(({ column }) => column?.toLowerCase() ?? []);
+  const columns = uses
+    .flatMap(({ column, format }) => [column, format?.column])
+    .flatMap((name) => name?.toLowerCase() ?? []);
   return { name: uses[0]?.name ?? '', as: 'either', columns: [...new Set(columns)] };
 }
 
@@ -30,14 +34,32 @@ function show(value: Json | undefined): string {
   return typeof value === 'object' ? JSON.stringify(value) : String(value);
 }
 
+function showFormatted(value: Json | undefined, use: Placeholder): string {
+  if (!use.format || value === null || value === undefined) return show(value);
+  if (Array.isArray(value)) return value.map((item) => showFormatted(item, use)).join(', ');
+  const text = use.format.apply(value);
+  if (text !== null) return text;
+  const what = use.column === null ? use.name : `${use.name}.${use.column}`;
+  throw new RunFailure(
+    'EXECUTION',
+    `The format "${use.format.name}" does not suit "${what}", which is ${JSON.stringify(value).slice(0, 60)}. Cast it in SQL, or leave the format out.`,
+  );
+}
+
+/** A column that is really named `a|date` is that column, with no format. */
+function asWritten(frame: Frame, use: Placeholder): Placeholder {
+  const whole = frame.columns.find(({ name }) => name.toLowerCase() === use.format?.column?.toLowerCase());
+  return whole ? { ...use, column: whole.name, format: null } : use;
+}
+
 function mustFindColumn(frame: Frame, { name, column }: Placeholder): string {
   const names = frame.columns.map((each) => each.name);
   if (column === null) {
     throw new RunFailure('EXECUTION', `"${name}" is a table. Name a column, as in {{ ${name}.${names[0]} }}.`);
   }
   const found = names.find((each) => each.toLowerCase() === column.toLowerCase());
-  if (found === undefined) throw new RunFailure('EXECUTION', missingColumn(name, column, names));
-  return found;
+  if (found !== undefined) return found;
+  throw new RunFailure('EXECUTION', missingColumn(name, column, names) + (column.includes('|') ? ` ${FORMATS}` : ''));
 }
 
 async function runText(frames: Frames, run: Run): Promise<Product> {
@@ -56,14 +78,17 @@ async function runText(frames: Frames, run: Run): Promise<Product> {
           `"${parent.name}" is an input and has no columns. Write {{ ${parent.name} }}.`,
         );
       }
-      for (const use of uses) texts.set(use, show(parent.value));
+      for (const use of uses) texts.set(use, showFormatted(parent.value, use));
       continue;
     }
-    const columns = [...new Set(uses.map((use) => mustFindColumn(parent.frame, use)))];
+    const columns = [...new Set(uses.map((use) => mustFindColumn(parent.frame, asWritten(parent.frame, use))))];
     const row: JsonObject | undefined = (await frames.rows(parent.frame, { offset: 0, limit: 1, columns }))[0];
     run.signal.throwIfAborted();
     if (!row) notices.push(`"${parent.name}" has no rows, so its values are left empty.`);
-    for (const use of uses) texts.set(use, show(row?.[mustFindColumn(parent.frame, use)]));
+    for (const use of uses) {
+      const meant = asWritten(parent.frame, use);
+      texts.set(use, showFormatted(row?.[mustFindColumn(parent.frame, meant)], meant));
+    }
   }
 
   const fillings = placeholders.map((each) => ({ start: each.start, end: each.end, text: texts.get(each) ?? '' }));

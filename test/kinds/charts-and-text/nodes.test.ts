@@ -37,6 +37,19 @@ describe('a text', () => {
     expect((await run('TEXT', code, query)).output).toBe('a, 2: 1.50 [] &lt;b&gt; 2024-03-01 \\{{ kept }}');
   });
 
+  test('formats values, losing no digit, unless the format is part of a column’s name', async () => {
+    const query = `select 12345678901234567890.125 as big, date '2024-03-01' as day, null as none, 7 as "a|date"`;
+    const code = '{{ sales.big | USD }}; {{sales."day"|month}}; [{{ sales.none | percent }}] {{ sales.a|date }}';
+    const { c, output } = await run('TEXT', code, query);
+    expect(output).toBe('$12,345,678,901,234,567,890.13; Mar 2024; [] 7');
+    await c.edit('sales', { name: 'all', code: query.replace('7 as', '8 as') });
+    await c.settled();
+    expect(await c.node('it')).toMatchObject({
+      code: code.replaceAll('sales', 'all'),
+      output: output.replace(/7$/, '8'),
+    });
+  });
+
   test('runs only for the columns that it shows, and follows a rename', async () => {
     const { c } = await run('TEXT', 'sales: {{  sales.price }}');
     expect(await c.ran(() => c.edit('sales', { code: sales('z') }))).toEqual(['sales']);
@@ -52,6 +65,8 @@ describe('a text', () => {
 
   test.each([
     ['{{ sales.prise }}', 'EXECUTION', 'no column "prise". Did you mean "price"?'],
+    ['{{ sales.price | money }}', 'EXECUTION', 'A format is number'],
+    ['{{ sales.region | USD }}', 'EXECUTION', '"USD" does not suit "sales.region"'],
     ['{{ sales }}', 'EXECUTION', 'Name a column'],
     ['{{ tags.a }}', 'EXECUTION', 'is an input'],
     ['{{ nobody }}', 'MISSING_INPUT', 'nobody'],
