@@ -33,6 +33,7 @@ const steps = {
   },
   async web() {
     const { metafile } = await import('./build-web.mjs');
+    await import('./build-manual.mjs');
     writeFileSync('dist/web/licenses.txt', bundledLicenses(metafile));
   },
 };

@@ -23,6 +23,13 @@ const SHORTCUTS = [
   ['1', 'Fit the canvas'],
 ] as const;
 
+const WRITING = [
+  ['from sales', 'A node, by its name'],
+  ['$region', 'An input’s value, in SQL'],
+  ['{{ region }}', 'An input’s value, in a text'],
+  ['{{ t.sum | USD }}', 'A column’s first value, with a format'],
+] as const;
+
 export function HelpDialog({ onClose }: { onClose(): void }): ReactNode {
   return (
     <Dialog title="Help" className="help" onClose={onClose}>
@@ -40,6 +47,17 @@ export function HelpDialog({ onClose }: { onClose(): void }): ReactNode {
             </Fragment>
           ))}
         </dl>
+        <h3>Reading other nodes</h3>
+        <dl>
+          {WRITING.map(([code, meaning]) => (
+            <Fragment key={code}>
+              <dt>
+                <code>{code}</code>
+              </dt>
+              <dd>{meaning}</dd>
+            </Fragment>
+          ))}
+        </dl>
       </section>
       <section>
         <h3>What a node’s status means</h3>
@@ -53,6 +71,9 @@ export function HelpDialog({ onClose }: { onClose(): void }): ReactNode {
             </Fragment>
           ))}
         </dl>
+        <a href="/manual/guides/canvas.html" target="_blank" rel="noopener">
+          The manual
+        </a>
         <a href="/licenses.txt">Licences of the libraries and fonts in this page</a>
       </section>
     </Dialog>
