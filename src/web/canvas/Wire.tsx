@@ -1,30 +1,12 @@
 import { type EdgeProps, type InternalNode, useInternalNode } from '@xyflow/react';
-import { memo, useSyncExternalStore } from 'react';
+import { memo, useMemo, useSyncExternalStore } from 'react';
+import { sizeOf } from '../workspace/kinds.js';
 import { isCurrent, statusOf } from '../workspace/status.js';
 import { useCanvas, useWorkspace } from '../workspace/workspace.js';
+import { type Box, routeWire } from './route-wire.js';
 import { useStage } from './stage.js';
 
-const TIP = 7;
-
-/** A curve between the sides of two cards that face each other, and the place and angle of its tip. */
-function route(from: InternalNode, to: InternalNode): [path: string, tip: string] {
-  const boxOf = ({ position, width = 0, height = 0 }: InternalNode) => ({
-    x: position.x + width / 2,
-    y: position.y + height / 2,
-    width,
-    height,
-  });
-  const [a, b] = [boxOf(from), boxOf(to)];
-  const isStacked = Math.abs(b.x - a.x) < (a.width + b.width) / 2;
-  const [dx, dy] = isStacked ? [0, b.y < a.y ? -1 : 1] : [b.x < a.x ? -1 : 1, 0];
-  const [x0, y0] = [a.x + (dx * a.width) / 2, a.y + (dy * a.height) / 2];
-  const [x1, y1] = [b.x - dx * (b.width / 2 + TIP), b.y - dy * (b.height / 2 + TIP)];
-  const bend = Math.abs(isStacked ? y1 - y0 : x1 - x0) * 0.6;
-  return [
-    `M${x0} ${y0}C${x0 + dx * bend} ${y0 + dy * bend} ${x1 - dx * bend} ${y1 - dy * bend} ${x1} ${y1}`,
-    `translate(${x1} ${y1}) rotate(${(Math.atan2(dy, dx) * 180) / Math.PI})`,
-  ];
-}
+const boxOf = ({ position, width = 0, height = 0 }: InternalNode): Box => ({ ...position, width, height });
 
 /** An edge. It shows whether a change is on its way along it, or stopped before its end. */
 export const Wire = memo(function Wire({ source, target }: EdgeProps) {
@@ -41,8 +23,14 @@ export const Wire = memo(function Wire({ source, target }: EdgeProps) {
     if (status === 'stale' || status === 'unsure') return 'waiting';
     return isCurrent(status) || status === 'failed' ? 'settled' : status;
   });
-  if (!from || !to) return null;
-  const [path, tip] = route(from, to);
+  const nodes = useCanvas((state) => state.nodes);
+  const route = useMemo(() => {
+    const others = [...nodes.values()].filter(({ id }) => id !== source && id !== target);
+    const cards = others.map((node) => ({ x: node.x, y: node.y, ...sizeOf(node) }));
+    return from && to && routeWire(boxOf(from), boxOf(to), cards);
+  }, [nodes, source, target, from, to]);
+  if (!route) return null;
+  const { path, tip } = route;
 
   return (
     <g className="wire" data-flow={flow} data-near={isNear}>

@@ -1,4 +1,5 @@
 import type { CanvasState, NodeDocument } from '../../client/index.js';
+import { inReadingOrder, SAME_ROW, showsOnDashboard } from '../dashboard/shown.js';
 import type { Size } from '../ui/use-size.js';
 import { sizeOf } from '../workspace/kinds.js';
 
@@ -25,7 +26,7 @@ export function findFreePlace(nodes: Iterable<NodeDocument>, wanted: Point, { wi
   return { x, y };
 }
 
-/** A place for every node, with parents to the left of their children. */
+/** A place for every node, with parents to the left of their children. The dashboard keeps its order. */
 export async function tidyLayout({ nodes, results }: CanvasState): Promise<[id: string, place: Point][]> {
   const { Graph, layout } = await import('@dagrejs/dagre');
   const graph = new Graph().setGraph({
@@ -51,5 +52,39 @@ export async function tidyLayout({ nodes, results }: CanvasState): Promise<[id: 
   const placed = ordered.map(({ id }, index) => ({ id, ...graph.node(`n${index}`) }));
   const lefts = new Map<number, number>();
   for (const { x, width } of placed) lefts.set(x, Math.min(lefts.get(x) ?? x, x - width / 2));
-  return placed.map(({ id, x, y, height }) => [id, { x: snap(lefts.get(x) ?? x), y: snap(y - height / 2) }]);
+  const cards = placed.map(({ id, x, y, height }) => ({ id, x: snap(lefts.get(x) ?? x), y, height }));
+
+  // Dagre is as happy with a layout upside down, so take the way up that is nearer to how the cards were.
+  const middle = (cards.length - 1) / 2;
+  const way = cards.reduce((sum, { y }, index) => sum + y * (index - middle), 0) < 0 ? -1 : 1;
+  cards.sort((a, b) => way * (a.y - b.y));
+  const reading = inReadingOrder(ordered.filter(showsOnDashboard({ results }))).map(({ id }) => id);
+  return stack(cards, reading);
+}
+
+/** Stacks each column's cards in the order given, but so that those in `reading` are read in that order. */
+function stack(
+  cards: readonly { id: string; x: number; height: number }[],
+  reading: readonly string[],
+): [id: string, place: Point][] {
+  const places = new Map<string, Point>();
+  const floors = new Map<number, number>();
+  function put({ id, x, height }: (typeof cards)[number], least = 0): Point {
+    const place = { x, y: Math.max(least, floors.get(x) ?? 0) };
+    places.set(id, place);
+    floors.set(x, snap(place.y + height + ROW_GAP));
+    return place;
+  }
+
+  const isRead = new Set(reading);
+  let last: Point | undefined;
+  for (const card of reading.flatMap((id) => cards.find((each) => each.id === id) ?? [])) {
+    for (const above of cards.slice(0, cards.indexOf(card))) {
+      if (above.x === card.x && !isRead.has(above.id) && !places.has(above.id)) put(above);
+    }
+    const fitsBeside = last && card.x > last.x && (floors.get(card.x) ?? 0) <= last.y;
+    last = put(card, last && (fitsBeside ? last.y : last.y + SAME_ROW + GRID));
+  }
+  for (const card of cards) if (!places.has(card.id)) put(card);
+  return [...places];
 }

@@ -29,18 +29,27 @@ export function starterPython({ name }: NodeDocument): string | null {
 /** Vega-Lite reads dots and brackets in a field as a path. */
 const fieldOf = ({ name }: Column) => ({ field: name.replace(/[.[\]\\'"]/g, '\\$&') });
 
+/** A column of numbers that count periods, and so belong along an axis and not in a sum. */
+const PERIOD = /(^|[_ ])(year|yr|quarter|month|week|day|hour)$/i;
+
 function chooseChart(columns: readonly Column[]): [mark: string, encoding: Record<string, object>] {
-  const numbers = columns.filter(({ type }) => isNumeric(type));
+  const period = columns.find(({ name, type }) => isNumeric(type) && PERIOD.test(name) && !/per.\w+$/i.test(name));
+  const numbers = columns.filter((column) => isNumeric(column.type) && column !== period);
   const measure = numbers.findLast(({ name }) => !/(^|_)id$/i.test(name)) ?? numbers[0];
   const time = columns.find(({ type }) => familyOf(type) === 'time');
   const label = columns.find(({ type }) => ['text', 'boolean'].includes(familyOf(type)));
   const other = numbers.find((column) => column !== measure);
   const quantity = (column: Column) => ({ ...fieldOf(column), type: 'quantitative' });
-  const y = measure ? { ...quantity(measure), aggregate: 'sum', title: measure.name } : { aggregate: 'count' };
+  const spread = (column: Column) => ({ ...quantity(column), scale: { zero: false } });
+  const y = measure
+    ? { ...quantity(measure), aggregate: 'sum', title: `Sum of ${measure.name}` }
+    : { aggregate: 'count' };
 
   if (time) return ['line', { x: { ...fieldOf(time), type: 'temporal' }, y }];
+  if (period)
+    return ['bar', { x: { ...fieldOf(period), type: 'ordinal', axis: { labelAngle: 0, labelOverlap: true } }, y }];
   if (label) return ['bar', { y: { ...fieldOf(label), type: 'nominal', sort: '-x' }, x: y }];
-  if (measure && other) return ['point', { x: quantity(other), y: quantity(measure) }];
+  if (measure && other) return ['point', { x: spread(other), y: spread(measure) }];
   return ['bar', measure ? { x: { ...quantity(measure), bin: true }, y: { aggregate: 'count' } } : { y }];
 }
 

@@ -2,7 +2,7 @@ import type { ShownNode } from '../results/control.js';
 import { makesTable } from '../workspace/kinds.js';
 
 /** Cards whose tops are this close count as one row of the canvas. */
-const SAME_ROW = 80;
+export const SAME_ROW = 80;
 
 /** Inputs, texts, charts, and the tables that nothing reads, unless a node's options say otherwise. */
 export function showsOnDashboard({

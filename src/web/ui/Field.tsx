@@ -1,4 +1,4 @@
-import { type ComponentProps, type ReactNode, useState } from 'react';
+import { type ComponentProps, type ReactNode, useRef, useState } from 'react';
 
 export function Field({ label, hint, children }: { label: string; hint?: string; children: ReactNode }): ReactNode {
   return (
@@ -21,9 +21,14 @@ type TextInputProps = Omit<ComponentProps<'input'>, 'value' | 'onChange'> & {
 /** Commits on Enter and on leaving. What is being typed is never replaced by a change from outside. */
 export function TextInput({ value, onCommit, ...rest }: TextInputProps): ReactNode {
   const [typed, setTyped] = useState<string | null>(null);
+  // A date that is being typed is whole after most keys, as the year 0002 is on the way to 2024.
+  const isTypingDate = useRef(false);
+  // Once it is the value, it must give way to the next one.
+  if (typed === value) setTyped(null);
 
-  function commit() {
-    if (typed !== null && typed !== value) onCommit(typed);
+  function commit({ validity }: HTMLInputElement) {
+    if (typed !== null && typed !== value && !validity.badInput) onCommit(typed);
+    isTypingDate.current = false;
     setTyped(null);
   }
 
@@ -36,15 +41,21 @@ export function TextInput({ value, onCommit, ...rest }: TextInputProps): ReactNo
       onChange={({ target, nativeEvent }) => {
         setTyped(target.value);
         // A date picker and a number's arrows give a whole value, and are not followed by Enter.
-        if (!(nativeEvent instanceof InputEvent && nativeEvent.inputType) && target.value) onCommit(target.value);
+        const isTyped = isTypingDate.current || (nativeEvent instanceof InputEvent && nativeEvent.inputType);
+        if (!isTyped && target.value) onCommit(target.value);
+      }}
+      onPointerDown={(event) => {
+        isTypingDate.current = false;
+        rest.onPointerDown?.(event);
       }}
       onBlur={(event) => {
-        commit();
+        commit(event.currentTarget);
         rest.onBlur?.(event);
       }}
       onKeyDown={(event) => {
         if (event.nativeEvent.isComposing) return;
-        if (event.key === 'Enter') commit();
+        isTypingDate.current = rest.type === 'date' && event.key !== ' ';
+        if (event.key === 'Enter') commit(event.currentTarget);
         if (event.key === 'Escape') setTyped(null);
         rest.onKeyDown?.(event);
       }}

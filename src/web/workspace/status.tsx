@@ -1,4 +1,5 @@
 import {
+  Activity,
   Ban,
   Check,
   CircleAlert,
@@ -8,6 +9,7 @@ import {
   History,
   LoaderCircle,
   type LucideIcon,
+  Pencil,
   ShieldCheck,
 } from 'lucide-react';
 import type { ReactNode } from 'react';
@@ -21,6 +23,8 @@ export const STATUSES = {
   same: ['Same result', Equal, 'It ran and nothing changed, so the wave stops here.'],
   reused: ['Reused', History, 'An earlier result for the same code and inputs was used again.'],
   verified: ['Verified', ShieldCheck, 'Nothing that it reads had changed, so it did not run.'],
+  live: ['Live', Activity, 'Rows keep arriving, and its result follows them.'],
+  empty: ['Empty', Pencil, 'It has no code yet.'],
   failed: ['Failed', CircleAlert, 'Its last good result stays, dimmed.'],
   blocked: ['Blocked', Ban, 'A node upstream failed.'],
   cancelled: ['Cancelled', Ban, 'Its run was stopped.'],
@@ -28,9 +32,13 @@ export const STATUSES = {
 
 export type Status = keyof typeof STATUSES;
 
-export function statusOf(result: NodeResult | undefined): Status {
+/** A result as the page has it. See `steady.ts`. */
+export type ShownResult = NodeResult & { readonly shownAs?: 'live' | 'empty' | undefined };
+
+export function statusOf(result: ShownResult | undefined): Status {
   if (!result) return 'stale';
-  const { status, freshness, error, step } = result;
+  const { status, freshness, error, step, shownAs } = result;
+  if (shownAs === 'empty' || (shownAs && !error)) return shownAs;
   if (status === 'STREAMING') return 'running';
   if (status === 'ERROR')
     return error?.code === 'CANCELLED' ? 'cancelled' : error?.code === 'UPSTREAM_FAILED' ? 'blocked' : 'failed';
@@ -42,7 +50,7 @@ export function statusOf(result: NodeResult | undefined): Status {
 }
 
 /** Whether what the node shows is what its code and inputs give now. */
-export const isCurrent = (status: Status): boolean => ['ran', 'same', 'reused', 'verified'].includes(status);
+export const isCurrent = (status: Status): boolean => ['ran', 'same', 'reused', 'verified', 'live'].includes(status);
 
 export function StatusChip({ status }: { status: Status }): ReactNode {
   const [label, Icon, meaning] = STATUSES[status];
@@ -54,9 +62,10 @@ export function StatusChip({ status }: { status: Status }): ReactNode {
   );
 }
 
-function explain(result: NodeResult | undefined): string {
+function explain(result: ShownResult | undefined): string {
   const status = statusOf(result);
   if (!result) return 'Waiting for the server';
+  if (result.shownAs) return result.shownAs === 'live' ? 'Follows the rows as they arrive' : '';
   if (status === 'unsure') return 'Something upstream changed';
   if (status === 'stale') return result.refreshIds.length > 0 ? 'Waiting for its turn' : 'Waiting to be run';
   const reason = result.step?.reason ?? '';

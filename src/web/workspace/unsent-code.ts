@@ -1,11 +1,14 @@
 import type { CanvasState, NodeResult } from '../../client/index.js';
 import { getSaved, save } from '../saved.js';
+import { editedBetween, withDescendants } from './downstream.js';
 
 type Results = CanvasState['results'];
 
 const STALE = { status: 'PENDING', freshness: 'HARD_DIRTY', error: null, refreshIds: [] } satisfies Partial<NodeResult>;
 
-/** The nodes whose code was edited offline. The server cannot mark them stale, so the page does until it can. */
+const UNSURE = { ...STALE, freshness: 'SOFT_DIRTY' } satisfies Partial<NodeResult>;
+
+/** The nodes edited offline. The server cannot mark them and their descendants, so the page does until it can. */
 export class UnsentCode {
   #ids: readonly string[];
   #marked: { readonly from: Results; readonly to: Results } | null = null;
@@ -18,8 +21,7 @@ export class UnsentCode {
     let ids = this.#ids;
     if (after.connection === 'online' && after.pending === 0) ids = [];
     else if (after.connection !== 'online' && after.pending > 0 && after.nodes !== before.nodes) {
-      const edited = [...after.nodes.values()].filter(({ id, code }) => code !== before.nodes.get(id)?.code);
-      ids = [...new Set([...ids, ...edited.map(({ id }) => id)])];
+      ids = [...new Set([...ids, ...editedBetween(before, after)])];
     }
     if (ids.length === this.#ids.length) return;
     this.#ids = ids;
@@ -31,7 +33,10 @@ export class UnsentCode {
     if (this.#ids.length === 0) return state;
     if (this.#marked?.from !== state.results) {
       const to = new Map(state.results);
-      for (const [id, result] of to) if (this.#ids.includes(id)) to.set(id, { ...result, ...STALE });
+      for (const id of withDescendants(state.results, this.#ids)) {
+        const result = to.get(id);
+        if (result) to.set(id, { ...result, ...(this.#ids.includes(id) ? STALE : UNSURE) });
+      }
       this.#marked = { from: state.results, to };
     }
     return { ...state, results: this.#marked.to };

@@ -8,6 +8,7 @@ import { showToast } from '../ui/Toasts.js';
 import { Collisions } from './collisions.js';
 import { Drafts } from './drafts.js';
 import { Edits } from './edits.js';
+import { SteadyStatuses } from './steady.js';
 import { UnsentCode } from './unsent-code.js';
 import { extendWave } from './wave.js';
 
@@ -35,6 +36,7 @@ export class Workspace {
     sizeCalculation: (value) => JSON.stringify(value).length,
   });
   readonly #unsentCode: UnsentCode;
+  readonly #steady = new SteadyStatuses(() => this.showNow());
   #markClosed = () => {};
 
   private constructor(
@@ -42,7 +44,7 @@ export class Workspace {
     private readonly userId: string,
   ) {
     this.#unsentCode = new UnsentCode(this.keyOf('unsent-code'));
-    this.frame = new Store(this.#unsentCode.markStale(live.state));
+    this.frame = new Store(this.#shownState());
     this.role = new Store(getSaved<Role>(this.keyOf('role')) ?? 'VIEWER');
     const collisions = new Collisions(live, userId, this.keyOf('collisions'), (...edit) =>
       this.edits.editCode(...edit),
@@ -63,6 +65,7 @@ export class Workspace {
       if (state.connection === 'online' && last.connection !== 'online') void this.checkRole();
       if (state.results !== last.results) this.wave = extendWave(this.wave, last.results, state.results);
       this.#unsentCode.observe(last, state);
+      this.#steady.observe(last, state);
       collisions.observe(last, state);
       last = state;
       if (scheduled) return;
@@ -84,7 +87,11 @@ export class Workspace {
 
   /** Brings `frame` up to date without waiting for the next one. */
   showNow(): void {
-    this.frame.set(this.#unsentCode.markStale(this.live.state));
+    this.frame.set(this.#shownState());
+  }
+
+  #shownState(): CanvasState {
+    return this.#steady.mark(this.#unsentCode.markStale(this.live.state));
   }
 
   /** Where this user's `name` for this canvas is saved. */

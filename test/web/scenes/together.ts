@@ -59,7 +59,7 @@ export function together(world) {
 
     expect(scripts.filter((url) => url.includes('draw-chart'))).toEqual([]);
     await button(ann, 'Chart this').click();
-    const bars = ['total: 17; region: north', 'total: 5; region: south'];
+    const bars = ['Sum of total: 17; region: north', 'Sum of total: 5; region: south'];
     await expectBars(ann).toEqual(bars);
     expect(scripts.filter((url) => url.includes('draw-chart'))).toHaveLength(1);
 
