@@ -6,6 +6,7 @@ import { accounts } from './scenes/accounts.js';
 import { dashboard } from './scenes/dashboard.js';
 import { editing } from './scenes/editing.js';
 import { engine } from './scenes/engine.js';
+import { exploring } from './scenes/exploring.js';
 import { kinds, useModel } from './scenes/kinds.js';
 import { links } from './scenes/links.js';
 import { signIn } from './scenes/sign-in.js';
@@ -22,6 +23,7 @@ describe.runIf(needs('chromium'))('the page', { timeout: 120_000 }, () => {
   describe('editing', () => editing(world));
   describe('the engine', () => engine(world));
   describe('other kinds', () => kinds(world, model));
+  describe('exploring', () => exploring(world));
   describe('the dashboard', () => dashboard(world));
   describe('links', () => links(world));
   describe('accounts', () => accounts(world));

@@ -2,6 +2,8 @@ import { lines, type NewNode, node } from './nodes.js';
 
 const ORDER_COLUMNS = lines('seen TIMESTAMPTZ NOT NULL,', 'region TEXT,', 'product TEXT,', 'amount DECIMAL(12,2)');
 
+const ORDER_DISPLAY = { formats: { seen: 'time', amount: 'USD' } };
+
 export const REGIONS = ['North', 'East', 'South', 'West'];
 
 const chart = (name: string, mark: object, encoding: object): string =>
@@ -19,24 +21,30 @@ export const ORDER_NODES: readonly NewNode[] = [
     ),
   }),
   node('region', 'INPUT', [0, 230, 380, 112], {
-    value: 'All',
-    options: { control: 'select', choices: ['All', ...REGIONS], label: 'Region' },
+    options: { control: 'select', choicesFrom: { nodeId: 'orders', column: 'region' }, label: 'Region' },
   }),
   node('orders', 'TABLE', [0, 370, 380, 460], {
     description: 'The last 5,000 orders',
     code: ORDER_COLUMNS,
-    options: { retention: { rows: 5000 } },
+    options: { retention: { rows: 5000 }, display: ORDER_DISPLAY },
   }),
   node('picked', 'SQL', [450, 230, 420, 380], {
-    code: lines('from orders', "where $region = 'All' or region = $region"),
+    code: lines('from orders', 'where $region is null or region = $region'),
+    options: { display: ORDER_DISPLAY },
   }),
   node('totals', 'SQL', [940, 0, 420, 220], {
     code: lines('select count(*) as orders, sum(amount) as revenue', 'from picked'),
   }),
   node('by_product', 'SQL', [940, 250, 420, 320], {
     code: lines('select product, sum(amount) as revenue', 'from picked group by product'),
+    options: { display: { formats: { revenue: 'USD' } } },
   }),
   node('by_time', 'SQL', [940, 600, 420, 340], {
+    description: 'These five seconds',
+    options: {
+      dashboard: true,
+      display: { number: { column: 'revenue', over: 'time' }, formats: { revenue: 'USD', time: 'time' } },
+    },
     code: lines(
       "select time_bucket(interval '5 s', seen) as time,",
       '  sum(amount) as revenue',
@@ -46,7 +54,7 @@ export const ORDER_NODES: readonly NewNode[] = [
   }),
   node('headline', 'TEXT', [1430, 0, 460, 220], {
     description: 'So far',
-    code: '## {{ totals.orders }} orders, worth {{ totals.revenue }} dollars',
+    code: '## {{ totals.orders | number }} orders, worth {{ totals.revenue | USD }}',
   }),
   node('products', 'CHART', [1430, 250, 460, 320], {
     description: 'Revenue by product',

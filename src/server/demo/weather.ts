@@ -52,6 +52,7 @@ export function weatherNodes(fileId: string): NewNode[] {
 
     node('monthly', 'SQL', [880, 0, 420, 380], {
       description: 'The share of days that are wet, by month',
+      options: { display: { formats: { share: 'percent 1' } } },
       code: lines(
         "select month, strftime(min(date), '%b') as name,",
         '  round(count(*) / min(days), 3) as share',

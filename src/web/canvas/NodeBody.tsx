@@ -2,6 +2,8 @@ import { Info } from 'lucide-react';
 import type { ReactNode } from 'react';
 import type { NodeDocument } from '../../client/index.js';
 import { CodeEditor } from '../editor/CodeEditor.js';
+import { BigNumber } from '../results/BigNumber.js';
+import { bigNumberOf } from '../results/display.js';
 import { InputControl } from '../results/InputControl.js';
 import { NodeProblem, Output } from '../results/Output.js';
 import { sharedRows, useOutput, useWatch } from '../results/shared.js';
@@ -10,6 +12,7 @@ import { isLive, LiveNote } from '../sources/LiveNote.js';
 import { makesTable } from '../workspace/kinds.js';
 import { isCurrent, Reason, statusOf } from '../workspace/status.js';
 import { useCanEdit, useCanvas, useWorkspace } from '../workspace/workspace.js';
+import { ColumnMenu } from './ColumnMenu.js';
 
 interface NodeBodyProps {
   node: NodeDocument;
@@ -26,6 +29,13 @@ function Computed({ node, showCode, focusCode, onCodeFocused }: NodeBodyProps) {
   const status = statusOf(result);
   const note = <Reason result={result} />;
   const isBlank = node.kind !== 'FILE' && !node.code?.trim();
+  const canEdit = useCanEdit();
+  const rows = result?.dataframe && makesTable(node.kind) && sharedRows(workspace, node.id, result.dataframe);
+  const number = bigNumberOf(node);
+  const hint =
+    node.kind === 'CHART' && isBlank
+      ? 'Write Vega-Lite here, or select a table and choose “Chart this”.'
+      : 'No result yet';
 
   return (
     <div className="node-body" data-kind={node.kind} data-current={isCurrent(status)}>
@@ -44,16 +54,21 @@ function Computed({ node, showCode, focusCode, onCodeFocused }: NodeBodyProps) {
             <pre>{log}</pre>
           </div>
         )}
-        {result?.dataframe && makesTable(node.kind) ? (
-          <Table name={node.name} source={sharedRows(workspace, node.id, result.dataframe)} note={note} />
+        {rows && !number ? (
+          <Table
+            node={node}
+            source={rows}
+            note={note}
+            columnMenu={canEdit ? (column) => <ColumnMenu node={node} column={column} /> : undefined}
+          />
         ) : (
           <>
-            {result?.outputId ? (
+            {rows && number ? (
+              <BigNumber node={node} settings={number} source={rows} />
+            ) : result?.outputId ? (
               <Output kind={node.kind} output={output.data} error={output.error} />
             ) : (
-              <p className="placeholder">
-                {status === 'running' ? 'Running…' : status === 'failed' && !isBlank ? '' : 'No result yet'}
-              </p>
+              <p className="placeholder">{status === 'running' ? 'Running…' : status === 'failed' ? '' : hint}</p>
             )}
             <footer className="foot">
               <span className="grow clip">{note}</span>
@@ -66,11 +81,12 @@ function Computed({ node, showCode, focusCode, onCodeFocused }: NodeBodyProps) {
 }
 
 function Input({ node }: { node: NodeDocument }) {
-  const { edits } = useWorkspace();
+  const { live, edits } = useWorkspace();
   return (
     <div className="node-body nodrag nopan" data-kind="INPUT">
       <InputControl
         node={node}
+        source={{ api: live.api, canvasId: live.id }}
         value={node.value}
         disabled={!useCanEdit()}
         onChange={(value) => edits.update(node.id, { value })}

@@ -1,11 +1,12 @@
 import type { ReactFlowInstance } from '@xyflow/react';
 import { createContext, use } from 'react';
-import type { MutatorArguments, NodeDocument, NodeKind } from '../../client/index.js';
+import type { Column, MutatorArguments, NodeDocument, NodeKind } from '../../client/index.js';
 import { quoteSql } from '../editor/sql-dialect.js';
 import { Store } from '../store.js';
 import { showError, showToast } from '../ui/Toasts.js';
 import { KINDS, sizeOf } from '../workspace/kinds.js';
 import type { Workspace } from '../workspace/workspace.js';
+import { filterFor } from './filter-by.js';
 import { COLUMN_GAP, findFreePlace, type Point, tidyLayout } from './layout.js';
 import { nameFrom, starterChart, starterPython, starterSql } from './starters.js';
 
@@ -109,8 +110,10 @@ export class Stage {
     return id;
   }
 
-  /** Adds an empty node of a kind; for a file, after asking which. */
+  /** Adds an empty node of a kind; for a file, after asking which. A chart is of the selected table, if any. */
   addKind(kind: NodeKind): void {
+    const table = this.selected.find(({ id }) => this.workspace.live.state.results.get(id)?.dataframe);
+    if (kind === 'CHART' && table) return void this.addReader(table, kind);
     if (kind === 'TABLE') return void this.add({ kind, code: 'seen TIMESTAMPTZ,\nname TEXT,\namount DOUBLE\n' });
     if (kind !== 'FILE') return void this.add({ kind, ...(kind === 'INPUT' && { value: '' }) });
     const picker = Object.assign(document.createElement('input'), { type: 'file', multiple: true });
@@ -124,6 +127,18 @@ export class Stage {
     const code = { SQL: starterSql, PYTHON: starterPython, CHART: starterChart }[kind](parent, columns);
     const beside = { x: parent.x + sizeOf(parent).width + COLUMN_GAP, y: parent.y };
     void this.add({ kind, code, name: nameFrom(`${parent.name} ${KINDS[kind].name}`) }, beside);
+  }
+
+  /** Adds an input for one of the columns of `parent`, and a query that keeps the rows which it picks. */
+  async filterBy(parent: NodeDocument, column: Column): Promise<void> {
+    const { live } = this.workspace;
+    const { value, options, sql } = await filterFor(live, parent, column);
+    const taken = new Set([...live.state.nodes.values()].map(({ name }) => name.toLowerCase()));
+    let name = nameFrom(column.name);
+    for (let n = 2; taken.has(name); n++) name = `${nameFrom(column.name)}_${n}`;
+    const beside = { x: parent.x + sizeOf(parent).width + COLUMN_GAP, y: parent.y };
+    if (!(await this.add({ kind: 'INPUT', name, value, options, width: KINDS.SQL.width }, beside))) return;
+    await this.add({ kind: 'SQL', name: nameFrom(`${parent.name} filtered`), code: sql(name) }, beside);
   }
 
   /** Adds a table that programs can write to, which starts with the columns and rows of `source`. */

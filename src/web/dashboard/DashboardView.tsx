@@ -1,7 +1,8 @@
 // A dashboard, drawn from a description of its nodes and the Api above it. A link's guest has nothing more than that.
 import { LayoutDashboard, Lock } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
-import { useResults } from '../../react/index.js';
+import type { ResultsRequest } from '../../client/index.js';
+import { useApi, useResults } from '../../react/index.js';
 import type { ShownNode } from '../results/control.js';
 import { InputControl } from '../results/InputControl.js';
 import { ROWS_IN_REQUEST } from '../results/Table.js';
@@ -28,13 +29,26 @@ interface Props {
   onPublish?: ((inputs: PrivateInputs) => void) | undefined;
 }
 
-function InputBar({ nodes, inputs, onPublish }: Pick<Props, 'nodes' | 'onPublish'> & { inputs: PrivateInputs }) {
+function inputsByName(nodes: readonly ShownNode[], inputs: PrivateInputs): ResultsRequest['inputs'] {
+  const named = nodes.filter(({ id }) => inputs.has(id)).map(({ id, name }) => [name, inputs.get(id)]);
+  return named.length > 0 ? Object.fromEntries(named) : undefined;
+}
+
+function InputBar({
+  canvasId,
+  nodes,
+  controls,
+  inputs,
+  onPublish,
+}: Props & { controls: readonly ShownNode[]; inputs: PrivateInputs }) {
+  const source = { api: useApi(), canvasId, inputs: inputsByName(nodes, inputs) };
   return (
     <section className="input-bar" aria-label="Inputs">
-      {nodes.map((node) => (
+      {controls.map((node) => (
         <InputControl
           key={node.id}
           node={node}
+          source={source}
           value={inputs.has(node.id) ? (inputs.get(node.id) ?? null) : node.value}
           onChange={(value) => setPrivateInput(node, value)}
         />
@@ -60,8 +74,7 @@ function Tiles({
   tiles,
   inputs,
 }: Props & { tiles: readonly ShownNode[]; inputs: PrivateInputs }) {
-  const named = nodes.filter(({ id }) => inputs.has(id)).map(({ id, name }) => [name, inputs.get(id)]);
-  const byName = named.length > 0 ? Object.fromEntries(named) : undefined;
+  const byName = inputsByName(nodes, inputs);
   const nodeIds = tiles.map(({ id }) => id).sort();
   const { results, status, problem } = useResults({ canvasId, nodeIds, inputs: byName, limit: ROWS_IN_REQUEST });
 
@@ -88,7 +101,7 @@ function Tiles({
 }
 
 export function DashboardView(props: Props): ReactNode {
-  const { nodes, shows, onPublish } = props;
+  const { nodes, shows } = props;
   const inputs = readPrivateInputs(useRoute(), nodes);
   const [most, setMost] = useState(TILES_AT_ONCE);
   const shown = inReadingOrder(nodes.filter(shows));
@@ -98,7 +111,7 @@ export function DashboardView(props: Props): ReactNode {
   return (
     <main className="dashboard scroll">
       {(controls.length > 0 || (inputs.size > 0 && !props.bare)) && (
-        <InputBar nodes={controls} inputs={inputs} onPublish={onPublish} />
+        <InputBar {...props} controls={controls} inputs={inputs} />
       )}
       {tiles.length === 0 && (
         <Notice icon={LayoutDashboard} title="Nothing to show yet">

@@ -1,5 +1,5 @@
 import { Download } from 'lucide-react';
-import type { ReactNode } from 'react';
+import { type ReactNode, useState } from 'react';
 import {
   type Api,
   type DownloadFormat,
@@ -8,7 +8,9 @@ import {
   type WatchedResult,
 } from '../../client/index.js';
 import { useApi } from '../../react/index.js';
+import { BigNumber } from '../results/BigNumber.js';
 import type { ShownNode } from '../results/control.js';
+import { bigNumberOf } from '../results/display.js';
 import { DOWNLOADS, download } from '../results/download.js';
 import { NodeProblem, Output } from '../results/Output.js';
 import { heightOfRows, ROWS_IN_REQUEST, type RowSource, Table } from '../results/Table.js';
@@ -16,6 +18,7 @@ import { Boundary } from '../ui/Boundary.js';
 import { IconButton } from '../ui/Button.js';
 import { Menu, MenuItem } from '../ui/Menu.js';
 import { showError } from '../ui/Toasts.js';
+import { makesTable } from '../workspace/kinds.js';
 import { isCurrent, type Status, StatusChip } from '../workspace/status.js';
 
 const MOST_ROWS = 10;
@@ -43,11 +46,14 @@ function rowsOf(
 ): RowSource {
   return {
     key: first.id,
+    columns: first.columns,
     rowCount: first.rowCount,
-    async load(offset, limit, signal) {
-      if (offset === 0 && limit === ROWS_IN_REQUEST) return first;
+    async load(offset, limit, signal, query) {
+      if (!query && offset === 0 && limit === ROWS_IN_REQUEST) return first;
       const variables = { canvasId, nodeId, inputs, offset, limit };
-      return (await api.request(operations.Evaluate, variables, { signal })).evaluate.dataframe;
+      if (!query) return (await api.request(operations.Evaluate, variables, { signal })).evaluate.dataframe;
+      const { evaluate } = await api.request(operations.EvaluateAndSelect, { ...variables, query }, { signal });
+      return evaluate.dataframe?.select ?? null;
     },
   };
 }
@@ -73,14 +79,19 @@ export function Tile({ canvasId, node, result, inputs, ...props }: TileProps): R
   const error = result?.error;
   const status = error && isCurrent(props.status) ? 'failed' : props.status;
   const rows = result?.dataframe && rowsOf(api, canvasId, node.id, result.dataframe, inputs);
+  const number = makesTable(node.kind) && !result?.output && bigNumberOf(node);
+  // A tile grows and does not shrink, so that rows which come and go move nothing below it.
+  const [mostRows, setMostRows] = useState(0);
+  const rowsToFit = Math.min(rows?.rowCount ?? 0, MOST_ROWS);
+  if (rowsToFit > mostRows) setMostRows(rowsToFit);
 
   return (
     <section
       className="tile"
       aria-label={node.name}
-      data-kind={node.kind === 'PYTHON' && result?.output ? 'CHART' : node.kind}
+      data-kind={number ? 'NUMBER' : node.kind === 'PYTHON' && result?.output ? 'CHART' : node.kind}
       data-current={isCurrent(status)}
-      style={rows ? { minHeight: TILE_FRAME + heightOfRows(Math.min(rows.rowCount, MOST_ROWS)) } : undefined}
+      style={(rows || mostRows > 0) && !number ? { minHeight: TILE_FRAME + heightOfRows(mostRows) } : undefined}
     >
       <header>
         {node.kind !== 'TEXT' && <h2 className="clip">{node.description || node.name}</h2>}
@@ -89,7 +100,8 @@ export function Tile({ canvasId, node, result, inputs, ...props }: TileProps): R
       </header>
       {error && <NodeProblem error={error} />}
       <Boundary>
-        {rows && <Table name={node.name} source={rows} />}
+        {rows &&
+          (number ? <BigNumber node={node} settings={number} source={rows} /> : <Table node={node} source={rows} />)}
         {result?.output != null && <Output kind={node.kind} output={result?.output} />}
       </Boundary>
     </section>

@@ -3,7 +3,7 @@ import type { NodeDocument } from '../../client/index.js';
 import { useStage } from '../canvas/stage.js';
 import { showsOnDashboard } from '../dashboard/shown.js';
 import { count } from '../results/format.js';
-import { TypeIcon } from '../results/Table.js';
+import { TypeIcon } from '../results/Grid.js';
 import { Field, TextInput } from '../ui/Field.js';
 import { KindIcon } from '../workspace/kinds.js';
 import { Reason, StatusChip, statusOf } from '../workspace/status.js';
@@ -11,6 +11,7 @@ import { useCanEdit, useCanvas, useWorkspace } from '../workspace/workspace.js';
 import { ColumnTypeChoice, FileSettings } from './FileSettings.js';
 import { InputSettings } from './InputSettings.js';
 import { NodePicker } from './NodePicker.js';
+import { NumberSettings } from './NumberSettings.js';
 import { withOption } from './options.js';
 import { SourceSettings } from './SourceSettings.js';
 import { TableSettings } from './TableSettings.js';
@@ -59,6 +60,7 @@ export function Details({ node }: { node: NodeDocument }): ReactNode {
         {kind === 'INPUT' && <InputSettings node={node} />}
         {kind === 'DATA' && <SourceSettings node={node} />}
         {kind === 'TABLE' && canEdit && <TableSettings node={node} />}
+        {kind !== 'FILE' && result?.dataframe && <NumberSettings node={node} columns={result.dataframe.columns} />}
         {kind === 'FILE' ? (
           <FileSettings node={node} />
         ) : (

@@ -3,6 +3,7 @@ import type { Json, NodeDocument } from '../../client/index.js';
 import { CONTROLS, type ControlType, controlOf, convertValue } from '../results/control.js';
 import { Field, TextInput } from '../ui/Field.js';
 import { useWorkspace } from '../workspace/workspace.js';
+import { ChoiceSettings } from './ChoiceSettings.js';
 import { withOption } from './options.js';
 
 const RANGE = [
@@ -10,14 +11,6 @@ const RANGE = [
   ['max', 'Most'],
   ['step', 'Step'],
 ] as const;
-
-/** Numbers when all of them are, written as numbers are: `007` stays text. */
-function parseChoices(text: string): Json {
-  const choices = [...new Set(text.split(',').map((choice) => choice.trim()))].filter(Boolean);
-  return choices.every((choice) => Number.isFinite(Number(choice)) && String(Number(choice)) === choice)
-    ? choices.map(Number)
-    : choices;
-}
 
 export function InputSettings({ node }: { node: NodeDocument }): ReactNode {
   const { edits } = useWorkspace();
@@ -27,7 +20,7 @@ export function InputSettings({ node }: { node: NodeDocument }): ReactNode {
   const setType = (type: ControlType) =>
     edits.update(node.id, {
       options: withOption(node.options, 'control', type),
-      value: convertValue(node.value, type),
+      value: convertValue(node.value, type, control),
     });
 
   return (
@@ -44,7 +37,7 @@ export function InputSettings({ node }: { node: NodeDocument }): ReactNode {
       <Field label="Label">
         <TextInput value={control.label ?? ''} onCommit={(label) => set('label', label || undefined)} />
       </Field>
-      {control.type === 'slider' && (
+      {(control.type === 'slider' || control.type === 'range') && (
         <div className="row even">
           {RANGE.map(([name, label]) => (
             <Field key={name} label={label}>
@@ -58,11 +51,7 @@ export function InputSettings({ node }: { node: NodeDocument }): ReactNode {
           ))}
         </div>
       )}
-      {control.type.endsWith('select') && (
-        <Field label="Choices" hint="With commas between them.">
-          <TextInput value={control.choices.join(', ')} onCommit={(text) => set('choices', parseChoices(text))} />
-        </Field>
-      )}
+      {control.type.endsWith('select') && <ChoiceSettings node={node} set={set} />}
     </>
   );
 }

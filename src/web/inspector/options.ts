@@ -1,8 +1,22 @@
-import type { Json, JsonObject } from '../../client/index.js';
+import type { Json, JsonObject, NodeDocument } from '../../client/index.js';
+import { displayOf } from '../results/display.js';
 
 /** The options with one changed. Undefined removes it, and null stands for having none. */
 export function withOption(options: JsonObject | null, name: string, value: Json | undefined): JsonObject | null {
   const others = Object.entries(options ?? {}).filter(([key]) => key !== name);
   const entries = value === undefined ? others : [...others, [name, value]];
   return entries.length > 0 ? Object.fromEntries(entries) : null;
+}
+
+/** The node's options with one setting of `display` changed. */
+export function withDisplay(node: NodeDocument, name: string, value: Json | undefined): JsonObject | null {
+  return withOption(node.options, 'display', withOption(displayOf(node), name, value) ?? undefined);
+}
+
+export function withFormat(node: NodeDocument, column: string, format: string | null): JsonObject | null {
+  return withDisplay(
+    node,
+    'formats',
+    withOption(Object(displayOf(node).formats), column, format ?? undefined) ?? undefined,
+  );
 }

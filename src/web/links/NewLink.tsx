@@ -119,6 +119,7 @@ function LinkForm({ canvasId, nodes, results, onCreated, onDone }: Choosing) {
               {uses.get(node.id) === 'locked' && (
                 <InputControl
                   node={{ ...node, options: { ...node.options, label: `Value of ${node.name}` } }}
+                  source={{ api, canvasId }}
                   value={values.get(node.id) ?? null}
                   onChange={(value) => setValues((held) => new Map(held).set(node.id, value))}
                 />

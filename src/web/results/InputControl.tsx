@@ -1,41 +1,18 @@
-import { type CSSProperties, type ReactNode, useEffect, useId, useRef, useState } from 'react';
+import { type CSSProperties, type ReactNode, useId, useState } from 'react';
 import type { InputValue } from '../../client/index.js';
 import { TextInput } from '../ui/Field.js';
-import { type Control, controlOf, type Scalar, type ShownNode } from './control.js';
+import { ChoicePicker, type ChoiceSource } from './ChoicePicker.js';
+import { controlOf, type Scalar, type WidgetProps } from './control.js';
+import { DateRange, RangeSlider } from './Ranges.js';
+import { useSliding } from './use-sliding.js';
 
-interface Props {
-  value: InputValue;
-  disabled?: boolean;
-  onChange(value: InputValue): void;
-}
-
-type WidgetProps = Props & { id: string; control: Control };
-
-const SLIDE_EVERY_MS = 150;
+type Props = WidgetProps & { source: ChoiceSource };
 
 const textOf = (value: InputValue): string => (value === null ? '' : String(value));
 
 function Slider({ id, control: { min, max, step }, value, disabled, onChange }: WidgetProps) {
-  // While it is held, the thumb follows the hand and not the value, which comes back later and may be someone else's.
-  const [held, setHeld] = useState<number | null>(null);
-  const timer = useRef<ReturnType<typeof setTimeout>>(undefined);
-  const latest = useRef(0);
-  const shown = held ?? Number(value);
-
-  useEffect(() => {
-    if (held === null) return;
-    const release = setTimeout(setHeld, held === value ? 0 : 5 * SLIDE_EVERY_MS, null);
-    return () => clearTimeout(release);
-  }, [held, value]);
-
-  function slide(to: number) {
-    setHeld(to);
-    latest.current = to;
-    timer.current ??= setTimeout(() => {
-      timer.current = undefined;
-      onChange(latest.current);
-    }, SLIDE_EVERY_MS);
-  }
+  const [held, slide] = useSliding(value, onChange);
+  const shown = Number(held);
 
   return (
     <div className="slider">
@@ -47,7 +24,7 @@ function Slider({ id, control: { min, max, step }, value, disabled, onChange }: 
         value={shown}
         onChange={(event) => slide(event.target.valueAsNumber)}
       />
-      <span>{held ?? textOf(value)}</span>
+      <span>{textOf(held)}</span>
     </div>
   );
 }
@@ -93,16 +70,20 @@ function Multiselect({ id, control, value, disabled, onChange }: WidgetProps) {
   );
 }
 
-function Widget(props: WidgetProps) {
+function Widget(props: Props) {
   const { id, control, value, disabled, onChange } = props;
   const text = { id, disabled, value: textOf(value) };
   switch (control.type) {
     case 'slider':
       return <Slider {...props} />;
+    case 'range':
+      return <RangeSlider {...props} />;
+    case 'daterange':
+      return <DateRange {...props} />;
     case 'select':
-      return <Select {...props} />;
+      return control.hasSource ? <ChoicePicker {...props} /> : <Select {...props} />;
     case 'multiselect':
-      return <Multiselect {...props} />;
+      return control.hasSource ? <ChoicePicker {...props} /> : <Multiselect {...props} />;
     case 'toggle':
       return (
         <input
@@ -130,7 +111,8 @@ function Widget(props: WidgetProps) {
   }
 }
 
-export function InputControl({ node, ...props }: Props & { node: ShownNode }): ReactNode {
+export function InputControl(props: Omit<Props, 'id' | 'control'>): ReactNode {
+  const { node } = props;
   const id = useId();
   const control = controlOf(node);
   return (

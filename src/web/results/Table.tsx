@@ -1,132 +1,126 @@
-import { Braces, Calendar, ChevronLeft, ChevronRight, Hash, ToggleLeft, Type } from 'lucide-react';
+import { ChevronLeft, ChevronRight, Search, X } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
-import type { Column, Json, JsonObject, operations } from '../../client/index.js';
+import type { Column, operations } from '../../client/index.js';
 import { IconButton } from '../ui/Button.js';
 import { Unfetched } from '../ui/Notice.js';
-import { useLoaded } from '../ui/use-loaded.js';
 import { useSize } from '../ui/use-size.js';
-import { count, exactText, familyOf, formatterOf, isNumeric } from './format.js';
+import type { ShownNode } from './control.js';
+import { count } from './format.js';
+import { Grid } from './Grid.js';
+import { useFollowed } from './use-followed.js';
+import { usePaused } from './use-paused.js';
 
 export type Page = operations.PageFragment;
 
 export interface RowSource {
   /** Changes when the rows do. */
   readonly key: string;
+  readonly columns: readonly Column[];
   readonly rowCount: number;
-  load(offset: number, limit: number, signal: AbortSignal): Promise<Page | null>;
+  load(offset: number, limit: number, signal: AbortSignal, query?: operations.RowQuery): Promise<Page | null>;
 }
 
 const ROW_HEIGHT = 26;
 const HEAD_HEIGHT = 28;
-const MOST_COLUMNS = 100;
 /** Rows are asked for in multiples of this, so that resizing seldom asks again. */
 export const ROWS_IN_REQUEST = 25;
 
 export const heightOfRows = (rows: number): number => HEAD_HEIGHT + Math.max(rows, 2) * ROW_HEIGHT;
 
-const TYPE_ICONS = {
-  integer: Hash,
-  float: Hash,
-  decimal: Hash,
-  time: Calendar,
-  boolean: ToggleLeft,
-  nested: Braces,
-  text: Type,
-};
-
-export function TypeIcon({ type }: Pick<Column, 'type'>): ReactNode {
-  const Icon = TYPE_ICONS[familyOf(type)];
-  return <Icon className="type-icon" aria-hidden />;
+interface TableProps {
+  node: ShownNode;
+  source: RowSource;
+  note?: ReactNode;
+  columnMenu?: ((column: Column) => ReactNode) | undefined;
 }
 
-function Grid({ name, page, offset, size }: { name: string; page: Page; offset: number; size: number }) {
-  const rows = page.rows.slice(0, size) as JsonObject[];
-  const columns = page.columns.slice(0, MOST_COLUMNS).map((column) => {
-    const values = rows.map((row): Json => row[column.name] ?? null);
-    return {
-      ...column,
-      values,
-      align: isNumeric(column.type) ? 'number' : undefined,
-      format: formatterOf(column.type, values),
-    };
-  });
-  const hidden = page.columns.length - columns.length;
-
-  return (
-    <table aria-label={`Rows of ${name}`}>
-      <thead>
-        <tr>
-          {columns.map(({ name, type, align }) => (
-            <th key={name} scope="col" className={align} title={`${name}: ${type}`}>
-              <TypeIcon type={type} />
-              {name}
-            </th>
-          ))}
-          {hidden > 0 && <th scope="col">{count(hidden, 'more column')} in the download</th>}
-        </tr>
-      </thead>
-      <tbody>
-        {rows.map((_, index) => (
-          // biome-ignore lint/suspicious/noArrayIndexKey: a row has no identity but its place
-          <tr key={offset + index}>
-            {columns.map(({ name, values, align, format }) => {
-              const value = values[index] ?? null;
-              return (
-                <td key={name} className={align} title={value === null ? undefined : exactText(value)}>
-                  {value === null ? <span className="null">null</span> : format(value)}
-                </td>
-              );
-            })}
-          </tr>
-        ))}
-      </tbody>
-    </table>
-  );
-}
-
-/** A page is as many rows as fit, so the table never scrolls down and the wheel is left to the canvas. */
-export function Table({ name, source, note }: { name: string; source: RowSource; note?: ReactNode }): ReactNode {
+/**
+ * A page is as many rows as fit, so the table never scrolls down and the wheel is left to the canvas. Its order and its
+ * search are this reader's own, and the server does both.
+ */
+export function Table({ node, source, note, columnMenu }: TableProps): ReactNode {
   const [measure, box] = useSize();
-  const [wanted, setWanted] = useState(0);
-  const { rowCount } = source;
+  const [chosenOrder, setOrder] = useState<operations.Ordering | null>(null);
+  const [typed, setTyped] = useState<string | null>(null);
+  const search = usePaused(typed ?? '');
+  const order = source.columns.some(({ name }) => name === chosenOrder?.column) ? chosenOrder : null;
+  const query = order || search ? { orderBy: order && [order], search: search || null } : undefined;
+  const question = JSON.stringify(query ?? null);
+  const [wanted, setWanted] = useState({ question, offset: 0 });
+  const offset = wanted.question === question && wanted.offset < source.rowCount ? wanted.offset : 0;
   const size = Math.max(1, Math.floor(((box?.height ?? 0) - HEAD_HEIGHT) / ROW_HEIGHT));
-  const offset = wanted < rowCount ? wanted : 0;
   const limit = Math.ceil(size / ROWS_IN_REQUEST) * ROWS_IN_REQUEST;
-  const {
-    data: page,
-    error,
-    loading,
-  } = useLoaded(box && `${source.key}/${offset}/${limit}`, (signal) => source.load(offset, limit, signal));
+  const { data, error, loading } = useFollowed(box && `${question}/${offset}/${limit}`, source.key, async (signal) => ({
+    page: await source.load(offset, limit, signal, query),
+    order,
+    isSearched: search !== '',
+  }));
+  const page = data?.page;
+  const rowCount = page && data.isSearched ? page.rowCount : source.rowCount;
+  if (offset > 0 && offset >= rowCount) setWanted({ question, offset: 0 });
   const end = Math.min(offset + size, rowCount);
+  const isPaged = offset > 0 || end < rowCount;
+
+  function sortBy(column: string) {
+    setOrder(order?.column !== column ? { column } : order.descending ? null : { column, descending: true });
+  }
 
   return (
     <>
       <div ref={measure} className="table result" aria-busy={loading}>
-        {error ? <Unfetched error={error} /> : page && <Grid name={name} page={page} offset={offset} size={size} />}
-        {page?.rowCount === 0 && <p className="placeholder">No rows</p>}
+        {error ? (
+          <Unfetched error={error} />
+        ) : (
+          page && (
+            <Grid node={node} page={page} size={size} order={data.order} onSort={sortBy} columnMenu={columnMenu} />
+          )
+        )}
+        {page?.rowCount === 0 && <p className="placeholder">{data?.isSearched ? 'No rows match' : 'No rows'}</p>}
       </div>
       <footer className="foot">
-        <span className="grow clip">{note}</span>
-        <span className="range">
-          {(offset > 0 || end < rowCount) && `${(offset + 1).toLocaleString('en')}–${end.toLocaleString('en')} of `}
-          {count(rowCount, 'row')}
-        </span>
-        {(offset > 0 || end < rowCount) && (
-          <span className="pager nodrag">
-            <IconButton
-              icon={ChevronLeft}
-              label="Previous rows"
-              disabled={offset === 0}
-              onClick={() => setWanted(Math.max(0, offset - size))}
-            />
-            <IconButton
-              icon={ChevronRight}
-              label="Next rows"
-              disabled={end === rowCount}
-              onClick={() => setWanted(end)}
-            />
-          </span>
+        {typed === null ? (
+          <span className="grow clip">{note}</span>
+        ) : (
+          <input
+            className="grow nodrag"
+            type="search"
+            aria-label={`Text to find in ${node.name}`}
+            placeholder="Search every column"
+            // biome-ignore lint/a11y/noAutofocus: it appears because its button was pressed
+            autoFocus
+            value={typed}
+            onChange={(event) => setTyped(event.target.value)}
+          />
         )}
+        <span className="range">
+          {isPaged && `${(offset + 1).toLocaleString('en')}–${end.toLocaleString('en')} of `}
+          {count(rowCount, data?.isSearched ? 'matching row' : 'row')}
+        </span>
+        <span className="pager nodrag">
+          {order && error != null && <IconButton icon={X} label="Stop sorting" onClick={() => setOrder(null)} />}
+          <IconButton
+            icon={Search}
+            label={`Search ${node.name}`}
+            aria-pressed={typed !== null}
+            onClick={() => setTyped(typed === null ? '' : null)}
+          />
+          {isPaged && (
+            <>
+              <IconButton
+                icon={ChevronLeft}
+                label="Previous rows"
+                disabled={offset === 0}
+                onClick={() => setWanted({ question, offset: Math.max(0, offset - size) })}
+              />
+              <IconButton
+                icon={ChevronRight}
+                label="Next rows"
+                disabled={end === rowCount}
+                onClick={() => setWanted({ question, offset: end })}
+              />
+            </>
+          )}
+        </span>
       </footer>
     </>
   );

@@ -1,15 +1,27 @@
 // What everyone sees of a node. Sync carries only the ids of rows and outputs; their contents are fetched here.
 import { useEffect, useState } from 'react';
 import { type DataframeHeader, type Json, type NodeDocument, operations } from '../../client/index.js';
-import { type Loaded, useLoaded } from '../ui/use-loaded.js';
+import type { Loaded } from '../ui/use-loaded.js';
 import { useCanvas, useWorkspace, type Workspace } from '../workspace/workspace.js';
+import { withoutInstallation } from './log.js';
 import type { Page, RowSource } from './Table.js';
+import { useFollowed } from './use-followed.js';
 
-export function sharedRows({ live, cache }: Workspace, nodeId: string, { id, rowCount }: DataframeHeader): RowSource {
+export function sharedRows(
+  { live, cache }: Workspace,
+  nodeId: string,
+  { id, columns, rowCount }: DataframeHeader,
+): RowSource {
   return {
     key: id,
+    columns,
     rowCount,
-    async load(offset, limit, signal) {
+    async load(offset, limit, signal, query) {
+      if (query) {
+        const variables = { canvasId: live.id, nodeId, query, offset, limit };
+        const { canvas } = await live.api.request(operations.SelectRows, variables, { signal });
+        return canvas?.node?.dataframe?.select ?? null;
+      }
       const keyOf = (dataframeId: string) => `rows/${dataframeId}/${offset}/${limit}`;
       const cached = cache.get(keyOf(id));
       if (cached) return cached as Page;
@@ -28,7 +40,7 @@ export function sharedRows({ live, cache }: Workspace, nodeId: string, { id, row
 
 export function useOutput(nodeId: string, outputId: string | null): Loaded<Json> {
   const { live, cache } = useWorkspace();
-  return useLoaded(outputId, async (signal) => {
+  return useFollowed(outputId && nodeId, outputId, async (signal) => {
     const cached = cache.get(`output/${outputId}`) as { output: Json } | undefined;
     if (cached) return cached.output;
     const node = (await live.api.request(operations.Output, { canvasId: live.id, nodeId }, { signal })).canvas?.node;
@@ -51,7 +63,7 @@ export function useWatch({ id: nodeId, kind }: Pick<NodeDocument, 'id' | 'kind'>
     return live.api.subscribe(
       operations.WatchNode,
       { canvasId: live.id, nodeId },
-      { onData: ({ watchNode }) => setLog(watchNode.log ?? '') },
+      { onData: ({ watchNode }) => setLog(withoutInstallation(watchNode.log ?? '')) },
     );
   }, [live, nodeId, wanted]);
   return log;
