@@ -21,7 +21,10 @@ export function FollowingBox(props: ComponentProps<'input'>): ReactNode {
 
 export function UrlField({ label }: { label: string }): ReactNode {
   return (
-    <Field label={label} hint="It is stored encrypted, and never shown again.">
+    <Field
+      label={label}
+      hint="PostgreSQL, MySQL, ClickHouse, or a folder of files over HTTP or S3. It is stored encrypted, and never shown again."
+    >
       <input
         name="url"
         required

@@ -4,6 +4,7 @@ import { operations } from '../../client/index.js';
 import { useAccount } from '../account.js';
 import { Button } from '../ui/Button.js';
 import { Dialog } from '../ui/Dialog.js';
+import { Field } from '../ui/Field.js';
 import { Form } from '../ui/Form.js';
 import { describeError } from '../ui/Toasts.js';
 import { useLoaded } from '../ui/use-loaded.js';
@@ -21,6 +22,19 @@ interface Source {
 interface Site {
   readonly problem: string | null;
   readonly slots: readonly { name: string; own: boolean; retainedBytes: number; bounded: boolean }[];
+}
+
+type Header = { name: string; value: string };
+
+function readHeaders(text: string): Header[] {
+  return text
+    .split('\n')
+    .filter((line) => line.trim())
+    .map((line) => {
+      const [name = '', ...value] = line.split(':');
+      if (value.length === 0) throw new Error('Write each header on a line of its own, as Name: value.');
+      return { name: name.trim(), value: value.join(':').trim() };
+    });
 }
 
 function Slots({ site: { slots, problem } }: { site: Site }) {
@@ -44,7 +58,7 @@ function Details({ source, onChange }: { source: Source; onChange(): void }) {
   const { id, name } = source;
   const [failure, setFailure] = useState<unknown>(null);
   const [removing, setRemoving] = useState(false);
-  const update = (input: { url?: string; allowFollowing?: boolean }) =>
+  const update = (input: { url?: string; allowFollowing?: boolean; headers?: Header[] }) =>
     api.request(operations.UpdateDataSource, { id, input }).then(onChange);
 
   return (
@@ -56,6 +70,16 @@ function Details({ source, onChange }: { source: Source; onChange(): void }) {
           checked={source.allowFollowing}
           onChange={({ target }) => update({ allowFollowing: target.checked }).catch(setFailure)}
         />
+      )}
+      {source.dialect === 'FILES' && (
+        <Form onSubmit={(field) => update({ headers: readHeaders(field('headers')) })}>
+          <Field label="Secret headers" hint="They replace all that it has, and are never shown again.">
+            <textarea name="headers" rows={2} spellCheck={false} placeholder="Authorization: Bearer …" />
+          </Field>
+          <div className="actions">
+            <Button type="submit">Set the headers</Button>
+          </div>
+        </Form>
       )}
       <Form onSubmit={(field) => update({ url: field('url') })}>
         <UrlField label="New URL" />

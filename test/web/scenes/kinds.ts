@@ -128,6 +128,24 @@ export function kinds(world, model) {
     await button(item, 'Grant').click();
     await item.getByText('1 canvas').waitFor();
 
+    const files = createServer(({ headers }, response) =>
+      response.writeHead(headers['x-key'] === 'a:b' ? 200 : 401).end(),
+    );
+    await once(files.listen(0, '127.0.0.1'), 'listening');
+    onTestFinished(() => void files.close());
+    await button(desk, 'Add a source').click();
+    await desk.getByRole('dialog').getByLabel('Name', { exact: true }).fill('reports');
+    await desk.getByLabel('URL', { exact: true }).fill(`http://127.0.0.1:${files.address().port}/all.csv`);
+    await button(desk, 'Connect').click();
+    const reports = desk.getByRole('listitem', { name: 'reports' });
+    await reports.getByRole('status').waitFor();
+    expect(await reports.getByRole('status').textContent()).not.toContain('It works.');
+    await reports.getByLabel('Secret headers').fill('X-Key: a:b');
+    await button(reports, 'Set the headers').click();
+    await expect.poll(() => reports.getByLabel('Secret headers').inputValue()).toBe('');
+    await button(reports, 'Test').click();
+    await reports.getByText('It works.').waitFor();
+
     const page = await world.open(world.bob, `?canvas=${canvas.id}`);
     await choose(page, 'Actions for lines', 'Details');
     await page.getByRole('combobox', { name: 'Database' }).selectOption('shop');
