@@ -45,7 +45,7 @@ export function Grants({ dataSourceId, canvasIds, onChange }: GrantsProps): Reac
         </label>
       ))}
       {own.showMore && <Button onClick={own.showMore}>Show more</Button>}
-      <Form className="invite" onSubmit={(field) => grantByLink(field('canvas'))}>
+      <Form className="grant-by-link" onSubmit={(field) => grantByLink(field('canvas'))}>
         <input
           name="canvas"
           aria-label="Another canvas"
