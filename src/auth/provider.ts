@@ -40,8 +40,11 @@ export class Provider {
 
   constructor(private readonly settings: ProviderSettings) {}
 
-  async begin(redirectUri: string): Promise<{ url: URL; attempt: Attempt }> {
+  /** `anew` has the provider ask who this is, even if it knows. */
+  async begin(redirectUri: string, anew: boolean): Promise<{ url: URL; attempt: Attempt }> {
     const { scopes } = this.settings;
+    // The standard has a provider ignore offline_access without consent.
+    const prompt = [anew && 'login', scopes.includes('offline_access') && 'consent'].filter(Boolean).join(' ');
     const [state, nonce, verifier] = [oidc.randomState(), oidc.randomNonce(), oidc.randomPKCECodeVerifier()];
     const url = oidc.buildAuthorizationUrl(await this.configuration(), {
       redirect_uri: redirectUri,
@@ -50,8 +53,7 @@ export class Provider {
       nonce,
       code_challenge: await oidc.calculatePKCECodeChallenge(verifier),
       code_challenge_method: 'S256',
-      // The standard has a provider ignore offline_access without it.
-      ...(scopes.includes('offline_access') && { prompt: 'consent' }),
+      ...(prompt && { prompt }),
     });
     return { url, attempt: { state, nonce, verifier, redirectUri } };
   }

@@ -51,6 +51,13 @@ let serials = 0;
 /** It is kept until its owner signs out, whatever else happens, since they may have no other copy. */
 export const getPersonalKey = (): string | null => getSaved('personal-key');
 
+/** After a refusal or a sign-out, the provider would otherwise send the same account straight back. */
+export function providerHref(): string {
+  const query = new URLSearchParams(location.search);
+  if (getSaved('sign-in-anew')) query.set('anew', '1');
+  return `/auth/start?${query}`;
+}
+
 export function getAccount(): Account | null {
   const state = signInState.get();
   return typeof state === 'object' && 'account' in state ? state.account : null;
@@ -86,6 +93,7 @@ export async function startSession(key?: string): Promise<void> {
   try {
     const { userId, admin } = await postAuth<Issued>('token', { key });
     if (key) save('personal-key', key);
+    save('sign-in-anew', null);
     save('account', { userId, admin, key });
     adopt({ userId, admin, key });
   } catch (error) {
@@ -120,6 +128,7 @@ export function endSession(problem: string | null): void {
 
 export function signOut(userId: string): void {
   signOuts.postMessage(userId);
+  save('sign-in-anew', true);
   const { key, token } = getAccount() ?? {};
   if (key && key === getPersonalKey()) save('personal-key', null);
   // Offline, the session is left to run out.
@@ -141,7 +150,10 @@ function followSignInLink(): boolean {
   if (kind === 'token') void signIn(value);
   else if (kind === 'key') void startSession(value);
   else if (value === 'done') void startSession();
-  else signInState.set({ problem: REFUSALS.get(value) ?? FAILED });
+  else {
+    save('sign-in-anew', true);
+    signInState.set({ problem: REFUSALS.get(value) ?? FAILED });
+  }
   return true;
 }
 

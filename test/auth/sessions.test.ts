@@ -1,4 +1,4 @@
-import { afterAll, describe, expect, test } from 'vitest';
+import { afterAll, describe, expect, onTestFinished, test } from 'vitest';
 import { mustAdmit, profileOf } from '../../src/auth/entry.js';
 import { claimsOf } from '../../src/auth/provider.js';
 import { readSignIn } from '../../src/server/sign-in/read-settings.js';
@@ -45,6 +45,8 @@ async function post(user, route, body = {}, headers = {}) {
 class Visitor {
   cookies = new Map();
 
+  constructor(readonly site = server) {}
+
   get headers() {
     return { cookie: [...this.cookies].map((pair) => pair.join('=')).join('; ') };
   }
@@ -57,7 +59,7 @@ class Visitor {
 
   /** Stops short of the address to which the provider sends the browser back. */
   async visitProvider(sub, search = '') {
-    let url = new URL(`${server.url}/auth/start${search}`);
+    let url = new URL(`${this.site.url}/auth/start${search}`);
     while (url.pathname !== '/auth/callback') {
       url = await this.step(url.pathname.startsWith('/interaction/') ? `${url}?as=${sub}` : url);
     }
@@ -65,7 +67,7 @@ class Visitor {
   }
 
   signIn = async (sub, search) => this.step(await this.visitProvider(sub, search));
-  renew = () => post(server.withToken(), 'token', {}, this.headers);
+  renew = () => post(this.site.withToken(), 'token', {}, this.headers);
 }
 
 async function signedIn(sub) {
@@ -74,7 +76,7 @@ async function signedIn(sub) {
   return Object.assign(server.withToken((await visitor.renew()).token, sub), { visitor });
 }
 
-const makeDue = () => db.query("UPDATE session SET checked_at = now() - interval '1 hour'");
+const makeDue = (site = server) => site.services.db.query("UPDATE session SET checked_at = now() - interval '1 hour'");
 const me = async (user) => (await user.gql('{ me { userId admin person { name email } } }')).me;
 const rolesOf = async (user) =>
   (await user.gql('{ canvases { edges { node { id role } } } }')).canvases.edges.map(({ node }) => node);
@@ -121,6 +123,20 @@ describe('with a provider', () => {
     expect((await me(await signedIn('boss'))).admin).toBe(true);
     expect((await me(server.withToken(await sign('boss')))).admin).toBe(true);
     expect((await me(await signedIn('bob'))).admin).toBe(false);
+  });
+
+  test('a public client with no refresh token works too, and ids may be verified addresses', async () => {
+    const unset = { MILLPOND_OIDC_CLIENT_SECRET: '', MILLPOND_OIDC_SCOPES: '', MILLPOND_JWKS_URL: '' };
+    const other = await startWithProvider(accounts, { ...unset, MILLPOND_OIDC_USER_ID: 'email' });
+    onTestFinished(other.close);
+    const visitor = new Visitor(other.server);
+    other.state.away = true;
+    expect((await visitor.step(`${other.server.url}/auth/start`)).hash).toBe('#sign-in=failed');
+    other.state.away = false;
+    await visitor.signIn('ann');
+    await makeDue(other.server);
+    expect(await visitor.renew()).toMatchObject({ userId: 'ann@example.com', admin: false });
+    expect((await new Visitor(other.server).signIn('lookalike')).hash).toBe('#sign-in=unverified');
   });
 
   test('the way back works only in the browser that set out', async () => {

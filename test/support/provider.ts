@@ -23,13 +23,16 @@ export async function startWithProvider(accounts, env = {}) {
       MILLPOND_OIDC_CLIENT_SECRET: CLIENT.client_secret,
       MILLPOND_OIDC_SCOPES: 'email profile offline_access',
       MILLPOND_JWKS_URL: `${issuer}/jwks`,
+      MILLPOND_WEBHOOK_HOSTS: new URL(issuer).host,
       ...env,
     },
   });
   const { privateKey } = generateKeyPairSync('rsa', { modulusLength: 2048 });
   const redirect_uris = [`${server.url}/auth/callback`];
+  const isPublic = env.MILLPOND_OIDC_CLIENT_SECRET === '';
+  const client = isPublic ? { client_id: CLIENT.client_id, token_endpoint_auth_method: 'none' } : CLIENT;
   const provider = new Provider(issuer, {
-    clients: [{ ...CLIENT, redirect_uris, grant_types: ['authorization_code', 'refresh_token'] }],
+    clients: [{ ...client, redirect_uris, grant_types: ['authorization_code', 'refresh_token'] }],
     jwks: { keys: [privateKey.export({ format: 'jwk' })] },
     cookies: { keys: ['for the tests'] },
     claims: { email: ['email', 'email_verified'], profile: ['name', 'groups'] },
@@ -58,6 +61,7 @@ export async function startWithProvider(accounts, env = {}) {
 
   return {
     server,
+    issuer,
     state,
     /** A token as the provider would give one to a program. */
     sign: (sub) => new SignJWT({ sub, ...accounts[sub] }).setProtectedHeader({ alg: 'RS256' }).sign(privateKey),

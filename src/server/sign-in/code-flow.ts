@@ -25,6 +25,7 @@ function redirect({ response }: HttpVisit, location: string): undefined {
 /** Where the page was. Only a query string is kept, so the way back cannot lead to another site. */
 function placeOf({ search }: HttpVisit): string {
   const query = new URLSearchParams(search);
+  query.delete('anew');
   const whole = query.size > 0 ? `/?${query}` : '/';
   const canvasAlone = `/?${new URLSearchParams({ canvas: query.get('canvas') ?? '' })}`;
   return [whole, canvasAlone].find((place) => place.length <= PLACE_LENGTH) ?? '/';
@@ -42,7 +43,10 @@ function outcomeOf(error: unknown, { log }: Services): string {
 export async function startFlow({ services, provider }: Flow, visit: HttpVisit): Promise<undefined> {
   const place = placeOf(visit);
   try {
-    const { url, attempt } = await provider.begin(`${visit.origin}/auth/callback`);
+    const { url, attempt } = await provider.begin(
+      `${visit.origin}/auth/callback`,
+      new URLSearchParams(visit.search).has('anew'),
+    );
     const sealed = seal(services.settings.encryptionKey, 'sign-in', JSON.stringify({ ...attempt, place }));
     // A cookie for each attempt, so that two tabs can sign in at once.
     setCookie(visit, attempt.state, sealed, ATTEMPT_SECONDS);

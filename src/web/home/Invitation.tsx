@@ -28,8 +28,8 @@ export function Invitation({ secret, account }: { secret: string; account: Accou
     const joined = await postAuth<Joined>('accept', { secret, name }, token);
     navigate(canvasHref(joined.canvasId, offer?.role === 'VIEWER' ? 'dashboard' : 'canvas'), { replace: true });
     if (!joined.key) return leave();
-    setKey(joined.key);
     await startSession(joined.key);
+    setKey(joined.key);
   }
 
   if (!offer && !error) return <Loading what="the invitation" />;

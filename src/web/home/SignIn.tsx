@@ -1,5 +1,5 @@
 import { type ReactNode, useState } from 'react';
-import { getPersonalKey, signIn, startSession } from '../account.js';
+import { getPersonalKey, providerHref, signIn, startSession } from '../account.js';
 import { getSignInOptions } from '../session.js';
 import { Button } from '../ui/Button.js';
 import { Field } from '../ui/Field.js';
@@ -23,7 +23,7 @@ export function SignIn({ problem }: { problem: string | null }): ReactNode {
           </p>
         )}
         {options?.provider && (
-          <a className="button primary" href={`/auth/start${location.search}`}>
+          <a className="button primary" href={providerHref()}>
             Sign in with your organisation
           </a>
         )}

@@ -11,7 +11,7 @@ export function signIn(world) {
       u3: { email: 'out@example.org', email_verified: true },
     };
     const env = { MILLPOND_RENEW_SECONDS: '6', MILLPOND_ALLOWED_EMAILS: '@example.com' };
-    const { server, close } = await startWithProvider(accounts, env);
+    const { server, issuer, close } = await startWithProvider(accounts, env);
     onTestFinished(close);
     const canvas = await TestCanvas.create(await server.user('u1'));
     await canvas.sql('q', 'select 1');
@@ -29,6 +29,9 @@ export function signIn(world) {
 
     const outsider = await arrive('u3');
     expect(await outsider.getByRole('alert').textContent()).toMatch(/may not enter/);
+    await outsider.getByRole('link', { name: 'Sign in with your organisation' }).click();
+    await outsider.getByLabel('Account').waitFor();
+    expect(new URL(outsider.url()).origin).toBe(issuer);
     await outsider.close();
     const ann = await arrive('u1');
     await button(ann, 'Share').click();
@@ -39,6 +42,15 @@ export function signIn(world) {
     await expectRows(bob, 'q').toEqual([['1']]);
     expect(bob.url()).toBe(`${server.url}/?canvas=${canvas.id}`);
     await bob.getByRole('list', { name: 'Also here' }).getByTitle('Ann A (ann@example.com)').waitFor();
+    await button(ann, 'Close').click();
+    await choose(ann, 'Account', 'Webhooks');
+    await button(ann, 'New webhook').click();
+    await ann.getByRole('dialog').getByLabel('URL').fill(`${server.url}/healthz`);
+    await button(ann, 'Create').click();
+    await ann.getByText("An owner's webhook may go only to").waitFor();
+    await ann.getByRole('dialog').getByLabel('URL').fill(issuer);
+    await button(ann, 'Create').click();
+    expect(await ann.getByRole('textbox', { name: 'Secret' }).inputValue()).toMatch(/^whsec_/);
     await ann.close();
 
     const { token } = await (await bob.waitForResponse('**/auth/token')).json();
