@@ -133,6 +133,17 @@ describe.runIf(needs('python3'))('the S3 store', () => {
     await expect.poll(localBytes).toBe(0);
   });
 
+  test('a process with no copy of anything reads, inlines and downloads a view', async () => {
+    const options = { ...fresh(), storeCacheMb: 0, largeRows: 2 };
+    const maker = await open(options);
+    const view = await maker.run('from p where n > 1', { p: await maker.run('from range(5) t(n)') });
+    expect(view.view).toBeDefined();
+    const { frames, rows, query } = await open(options);
+    expect(await rows(view)).toEqual([{ n: 2 }, { n: 3 }, { n: 4 }]);
+    expect(await query('select sum(n) n from view', { view })).toEqual([{ n: 9 }]);
+    expect(await text(await frames.download(view, 'csv'))).toBe('n\n2\n3\n4\n');
+  });
+
   test('a server reads what a worker with another data folder computed', async () => {
     const api = await startTestServer({ env: { MILLPOND_STORE_URL: fresh().storeUrl }, worker: false });
     const worker = await startTestServer({
