@@ -32,7 +32,7 @@ async function startEndless(parent) {
   const controller = new AbortController();
   const ended = run(`${ENDLESS}, p`, { p: parent }, { signal: controller.signal }).catch((error) => error);
   const files = () => readdirSync(join(dataDir, 'scratch'), { recursive: true });
-  await expect.poll(() => files().some((file) => file.endsWith('parent-0.parquet'))).toBe(true);
+  await expect.poll(() => files().some((file) => /parent-[\d-]+\.parquet$/.test(file))).toBe(true);
   return { controller, ended };
 }
 
