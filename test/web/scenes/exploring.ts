@@ -64,6 +64,13 @@ export function exploring(world) {
     await expect.poll(() => page.getByRole('listbox').getByRole('option').allTextContents()).toEqual(['York']);
     await page.keyboard.press('Enter');
     await expectAmounts('80.25', '9000.00');
+    const { id: nodeId } = (await canvas.nodes('name')).find(({ name }) => name === 'sales_filtered');
+    await canvas.add('visit', 'INPUT', { options: { control: 'select', choicesFrom: { nodeId, column: 'day' } } });
+    await button(page, 'visit').click();
+    await expect
+      .poll(() => page.getByRole('listbox').getByRole('option').allTextContents())
+      .toEqual(['All', '2024-02-10', '2024-03-15']);
+    await page.keyboard.press('Escape');
     await page.locator('.date-range').getByLabel('To').fill('2024-02-10');
     await expectAmounts('80.25');
     await page.getByLabel('Period').selectOption('Last 7 days');
