@@ -6,7 +6,7 @@ import { Judge } from './judge.js';
 import { Plan } from './plan.js';
 import { Random } from './random.js';
 import { STEPS } from './steps.js';
-import { feed, sendRows, table } from './written.js';
+import { extremes, feed, sendRows, table } from './written.js';
 
 const FIRST_NODES = 14;
 const STEPS_TAKEN = 10;
@@ -53,6 +53,7 @@ export class Trial {
       const roots = isFed ? FED_START : [random.chance(0.3) ? table : source, source];
       const formAt = (index: number) => roots[index] ?? (isFed ? random.weighted(FED_FORMS).write : undefined);
       plan.recipes = Array.from({ length: FIRST_NODES }, (_, index) => plan.recipe(formAt(index)));
+      if (isFed) plan.recipes.at(-1).write = extremes;
       await this.check('the first run');
       for (let step = 0; step < STEPS_TAKEN; step++) {
         await (isFed && step % 2 === 0 ? feed : random.weighted(STEPS).take)(this);

@@ -26,6 +26,16 @@ export function table(draft) {
   };
 }
 
+/** Its groups are so small that most writes take the least or the greatest row of one. */
+export function extremes(draft) {
+  const parent = draft.parent(({ kind }) => kind === 'TABLE');
+  if (!parent) return;
+  const key = parent.columns[0].name;
+  const columns = [`${key} % 4`, `min(${key})`, `max(${key})`].map((sql) => draft.column({ sql, type: INTEGER }));
+  const code = `select ${columns.map(({ sql, name }) => `${sql} as ${name}`).join(', ')} from ${parent.name} group by 1`;
+  return { code, columns: columns.map(({ name, type }) => ({ name, type })), size: 4 };
+}
+
 /** JSON.stringify would drop the sign of a zero. */
 const print = (row) => JSON.stringify(row, (_, value) => (Object.is(value, -0) ? '-0.0' : value));
 

@@ -39,7 +39,8 @@ export async function writeRows(
     return await context.services.tables.write({ canvasId, nodeId }, given, args.idempotencyKey ?? null);
   } catch (error) {
     // The status tells a client to send the whole request again, which is right only if it holds nothing else.
-    if (!(error instanceof TooBusy) || info.operation.selectionSet.selections.length > 1) throw error;
+    const isAlone = info.operation.selectionSet.selections.every((selection) => selection === info.fieldNodes[0]);
+    if (!(error instanceof TooBusy) || !isAlone) throw error;
     const http = { status: 429, headers: { 'retry-after': '1' } };
     throw new GraphQLError(error.message, { originalError: error, extensions: { http } });
   }
