@@ -28,6 +28,15 @@ function toReference(uses: readonly Placeholder[]): Reference {
   return { name: uses[0]?.name ?? '', as: 'either', columns: [...new Set(columns)] };
 }
 
+/** Only the canvas can tell whether `a|date` is an input in a format or a name, so either node may be missing. */
+function listReferences(markdown: string): Reference[] {
+  const formatted = byNode(findPlaceholders(markdown));
+  const literal = byNode(findPlaceholders(markdown, (text) => !/[."]/.test(text)));
+  return [...new Map([...literal, ...formatted])].map(([key, uses]) =>
+    formatted.has(key) && literal.has(key) ? toReference(uses) : { ...toReference(uses), optional: true },
+  );
+}
+
 function show(value: Json | undefined): string {
   if (value === null || value === undefined) return '';
   if (Array.isArray(value)) return value.map(show).join(', ');
@@ -64,7 +73,7 @@ function mustFindColumn(frame: Frame, { name, column }: Placeholder): string {
 
 async function runText(frames: Frames, run: Run): Promise<Product> {
   const markdown = run.node.code ?? '';
-  const placeholders = findPlaceholders(markdown);
+  const placeholders = findPlaceholders(markdown, (text) => run.parents.has(nameKey(text)));
   const texts = new Map<Placeholder, string>();
   const notices: string[] = [];
 
@@ -102,12 +111,12 @@ async function runText(frames: Frames, run: Run): Promise<Product> {
 export function textKind({ frames }: KindServices): Kind {
   return {
     analyse: async (node) => ({
-      references: [...byNode(findPlaceholders(node.code ?? '')).values()].map(toReference),
+      references: listReferences(node.code ?? ''),
       volatile: false,
       ordered: true,
     }),
     rename: async (code, from, to) =>
-      findPlaceholders(code)
+      findPlaceholders(code, (text) => nameKey(text) === nameKey(from))
         .filter(({ name }) => nameKey(name) === nameKey(from))
         .reduceRight((text, use) => text.slice(0, use.nameStart) + writeName(to) + text.slice(use.nameEnd), code),
     run: (run) => runText(frames, run),

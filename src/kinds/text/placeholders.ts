@@ -24,11 +24,11 @@ export function writeName(name: string): string {
   return /^[\p{L}\p{N}_]+$/u.test(name) ? name : `"${name.replaceAll('"', '""')}"`;
 }
 
-/** Every `{{ input }}` and `{{ node.column | format }}`, in order. */
-export function findPlaceholders(markdown: string): Placeholder[] {
+/** Every `{{ input }}` and `{{ node.column | format }}`, in order. A node that is really named `a|date` has no format. */
+export function findPlaceholders(markdown: string, isName: (text: string) => boolean = () => false): Placeholder[] {
   return [...markdown.matchAll(BRACES)].flatMap(({ 0: whole, 1: inside = '', index: start }) => {
     const [, subject = '', formatName = ''] = FORMATTED.exec(inside.trim()) ?? [];
-    const apply = formatName ? parseFormat(formatName) : null;
+    const apply = formatName && !isName(inside.trim()) ? parseFormat(formatName) : null;
     const [, padded, column] = PARTS.exec((apply ? subject : inside).trim()) ?? [];
     if (padded === undefined) return [];
     const written = padded.trim();

@@ -37,6 +37,16 @@ describe('a text', () => {
     expect((await run('TEXT', code, query)).output).toBe('a, 2: 1.50 [] &lt;b&gt; 2024-03-01 \\{{ kept }}');
   });
 
+  test('formats an input, unless the format is part of an input’s name', async () => {
+    const { c } = await run('TEXT', '{{ n | USD }} {{ a|date }}', 'select 1');
+    await c.input('n', 5);
+    await c.settled();
+    expect((await c.node('it')).error.code).toBe('MISSING_INPUT');
+    await c.input('a|date', 7);
+    await c.settled();
+    expect((await c.node('it')).output).toBe('$5.00 7');
+  });
+
   test('formats values, losing no digit, unless the format is part of a column’s name', async () => {
     const query = `select 12345678901234567890.125 as big, date '2024-03-01' as day, null as none, 7 as "a|date"`;
     const code = '{{ sales.big | USD }}; {{sales."day"|month}}; [{{ sales.none | percent }}] {{ sales.a|date }}';
