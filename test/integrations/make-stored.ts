@@ -56,19 +56,49 @@ async function makeOutside(ada, { services, settings }) {
   return c;
 }
 
+const write = (c, rows, deleted = []) =>
+  c.call(
+    'mutation ($c: ID!, $rows: [JSON!], $deleted: [JSON!]) { writeRows(canvasId: $c, nodeId: "events", rows: $rows, delete: $deleted) { version } }',
+    { rows, deleted },
+  );
+
+/** A table of several parts with masked rows, a view over it, and a link. Rows 1 to 39 are left, each with `v` = 1. */
+async function makeLive(ada) {
+  const c = await TestCanvas.create(ada, { title: 'Live' });
+  await c.input('least', 0);
+  await c.add('events', 'TABLE', { code: 'id INTEGER PRIMARY KEY, v INTEGER' });
+  await write(
+    c,
+    Array.from({ length: 40 }, (_, id) => ({ id, v: id === 5 ? 9 : 1 })),
+  );
+  await c.settled();
+  await c.sql('picked', 'from events where id >= $least');
+  await c.sql('total', 'select count(*) as n, sum(v) as v from picked');
+  await c.settled();
+  await write(c, [{ id: 5, v: 1 }], [{ id: 0 }]);
+  await c.settled();
+  const { secret } = await c.call(
+    'mutation ($c: ID!) { createLink(canvasId: $c, input: {name: "l", nodeIds: ["total"], lockedInputs: {least: 30}}) { secret } }',
+  );
+  return { c, secret };
+}
+
 const { version } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8'));
 const folder = join(import.meta.dirname, 'stored', version);
 const env = { DATABASE_URL: '', MILLPOND_DATA_DIR: mkdtempSync(join(tmpdir(), 'millpond-stored-')) };
-let server = await startTestServer({ env: { ...env, ...(await pythonEnv()) } });
+let server = await startTestServer({ env: { ...env, ...(await pythonEnv()), MILLPOND_LARGE_ROWS: '10' } });
 try {
   const maker = await server.user('ada', { admin: true });
   const canvases = [await makeSales(maker), await makeOutside(maker, server)];
+  const live = await makeLive(maker);
   // With no worker, the last canvas is stored with its work still queued.
   await server.close();
   server = await startTestServer({ env, worker: false });
   const ada = await server.user('ada', { admin: true });
   const queued = await TestCanvas.create(ada, { title: 'Queued' });
   await queued.sql('answer', 'select 42 as n');
+  // This row is stored in the log alone.
+  await write(live.c.as(ada), [{ id: 40, v: 1 }]);
 
   const sales = canvases[0].as(ada);
   const client = new RawClient(ada, sales.id);
@@ -79,6 +109,7 @@ try {
   const expected = {
     salesId: sales.id,
     queuedId: queued.id,
+    live: { id: live.c.id, linkSecret: live.secret },
     apiKey: (await createKey(ada, sales.id, 'VIEWER')).secret,
     webhookSecret: (await addWebhook(sales, { url: 'https://receiver.invalid/', nodeIds: ['totals'] })).secret,
     client: { clientGroupID, clientID, lastId, cookie },
@@ -89,8 +120,9 @@ try {
 
   rmSync(folder, { recursive: true, force: true });
   mkdirSync(folder);
-  const archive = await (await ada.fetch(`/canvases/${sales.id}/export.zip`)).arrayBuffer();
-  writeFileSync(join(folder, 'canvas.zip'), Buffer.from(archive));
+  for (const [name, { id }] of Object.entries({ 'canvas.zip': sales, 'live.zip': live.c })) {
+    writeFileSync(join(folder, name), Buffer.from(await (await ada.fetch(`/canvases/${id}/export.zip`)).arrayBuffer()));
+  }
   writeFileSync(join(folder, 'expected.json'), `${JSON.stringify(expected, null, 2)}\n`);
   const original = { url: server.services.db.directUrl, dataDir: env.MILLPOND_DATA_DIR, withStore: true };
   await backUp(original, join(folder, 'backup'));

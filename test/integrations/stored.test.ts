@@ -88,6 +88,17 @@ describe.each(readdirSync(STORED).filter((name) => /^\d/.test(name)))('the data 
     expect(await queued.rows('answer')).toEqual([{ n: 42 }]);
   });
 
+  if (expected.live) {
+    test('its written rows are whole, also in its export, and its link keeps its lock', async () => {
+      const { id } = await (await ada.fetch('/canvases/import', { method: 'POST', body: read('live.zip') })).json();
+      const total = async (canvas) => (await canvas.evaluate('total')).dataframe.rows;
+      const live = new TestCanvas(ada, expected.live.id);
+      expect(await total(live)).toEqual([{ n: 40, v: 40 }]);
+      expect(await total(new TestCanvas(ada, id))).toEqual([{ n: 40, v: 40 }]);
+      expect(await total(live.as(server.withToken(expected.live.linkSecret)))).toEqual([{ n: 11, v: 11 }]);
+    });
+  }
+
   test('its export imports, and computes what was stored', async () => {
     const { id } = await (await ada.fetch('/canvases/import', { method: 'POST', body: read('canvas.zip') })).json();
     const imported = new TestCanvas(ada, id);

@@ -95,7 +95,7 @@ describe('a round trip', () => {
       open: async () => `upload ${i}`,
     }));
     const folder = createTestFolder();
-    await writeExport(folder, { title: 'Names', refreshMode: 'AUTO', schedule: null, nodes, uploads });
+    await writeExport(folder, { title: 'Names', refreshMode: 'AUTO', schedule: null, nodes, uploads, tables: [] });
 
     const paths = Object.keys(readTree(folder)).filter((path) => path !== 'canvas.json');
     expect(new Set(paths.map((path) => path.toLowerCase())).size).toBe(nodes.length + uploads.length);
@@ -173,7 +173,7 @@ describe('exporting again', () => {
   test.each([
     [{ 'nodes/one.sql': 'mine' }, '', /one\.sql is in the way/],
     [{ 'canvas.json': '{"shapes": []}' }, '', /cannot be replaced/],
-    [{ 'canvas.json': manifest({ format: 2 }) }, '', /Upgrade Millpond/],
+    [{ 'canvas.json': manifest({ format: 3 }) }, '', /Upgrade Millpond/],
     [{ 'mine.zip': 'mine' }, 'mine.zip', /is no earlier export/],
   ])('refuses to overwrite what is not its own (%#)', async (files, path, message) => {
     const c = await TestCanvas.create(ann, { refreshMode: 'MANUAL' });
@@ -210,7 +210,7 @@ describe('an import that fails names the cause and leaves nothing', () => {
   }
 
   test.each([
-    [{ format: 2, later: true }, /has format 2, and this Millpond reads format 1/],
+    [{ format: 3, later: true }, /has format 3, and this Millpond reads format 2/],
     [{ format: undefined }, /format/],
     [{ colour: 'red' }, /colour/],
     [sql({ codeFile: '../a.sql' }), /nodes\.0\.codeFile must be a relative path inside/],
