@@ -3,7 +3,7 @@ import { button, choose, editor, expectCode, expectRows } from '../browser.js';
 
 export function accounts(world) {
   test('canvases are created, renamed, shared and deleted, and the token leaves the address bar', async () => {
-    const [cy, di] = await Promise.all([world.server.user('cy'), world.server.user('di')]);
+    const [cy, di] = await Promise.all([world.server.user('cleo'), world.server.user('di')]);
     const listFor = async (user) =>
       (await user.gql('{ canvases { edges { node { title role } } } }')).canvases.edges.map(({ node }) => node);
     const page = await world.open(cy);
