@@ -29,9 +29,10 @@ async function makeCanvas(mode?) {
 
 test('steps say what was inlined, and the store gets no file for a view', async () => {
   const c = await makeCanvas('MANUAL');
-  await c.edit('least', { value: 60 });
+  // A moved input would be answered from pieces.
+  await c.edit('kept', { code: kept(2, 'n >= $least + 10') });
   expect(reasons(await c.refresh())).toMatchObject({
-    kept: '`least` changed; kept as a view, with no file',
+    kept: 'its code changed; kept as a view, with no file',
     top: '`kept` went from 50 to 40 rows; inlined `kept`',
   });
   const { id, rowCount } = (await c.node('kept')).dataframe;
