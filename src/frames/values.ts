@@ -85,6 +85,8 @@ function encodeNested(value: DuckDBValue, type: DuckDBType | undefined): Json {
 
 /** 0.1, and not the 0.10000000149011612 that its 32 bits are as a double. */
 function shortestFloat(value: number): number {
+  // Printing would drop the sign of a zero.
+  if (value === 0) return value;
   for (let digits = 6; digits < 9; digits++) {
     const candidate = Number(value.toPrecision(digits));
     if (Math.fround(candidate) === value) return candidate;
