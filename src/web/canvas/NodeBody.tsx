@@ -66,7 +66,7 @@ function Computed({ node, showCode, focusCode, onCodeFocused }: NodeBodyProps) {
             {rows && number ? (
               <BigNumber node={node} settings={number} source={rows} />
             ) : result?.outputId ? (
-              <Output kind={node.kind} output={output.data} error={output.error} />
+              <Output kind={node.kind} name={node.name} output={output.data} error={output.error} />
             ) : (
               <p className="placeholder">{status === 'running' ? 'Running…' : status === 'failed' ? '' : hint}</p>
             )}

@@ -1,11 +1,17 @@
+import { ImageDown } from 'lucide-react';
 import { type ReactNode, useEffect, useMemo, useRef, useState } from 'react';
 import type { Json, JsonObject } from '../../client/index.js';
 import { useStore } from '../store.js';
 import { isDark } from '../theme.js';
-import { describeError } from '../ui/Toasts.js';
+import { IconButton } from '../ui/Button.js';
+import { Menu, MenuItem } from '../ui/Menu.js';
+import { describeError, showError } from '../ui/Toasts.js';
 import { useSize } from '../ui/use-size.js';
+import { saveFile } from './download.js';
+import type { Drawn } from './draw-chart.js';
 
-const PAUSE_MS = 60;
+/** Between drawings, so that a feed leaves the page time for its user. */
+const PAUSE_MS = 16;
 
 /** How many rows each of a specification's data holds. */
 function sizesOfData(part: Json | undefined): number[] {
@@ -18,11 +24,11 @@ function sizesOfData(part: Json | undefined): number[] {
   });
 }
 
-export function Chart({ spec }: { spec: JsonObject }): ReactNode {
+export function Chart({ spec, name = 'chart' }: { spec: JsonObject; name?: string | undefined }): ReactNode {
   const [measure, size] = useSize();
   const dark = useStore(isDark);
   const holder = useRef<HTMLDivElement>(null);
-  const release = useRef<(() => void) | null>(null);
+  const drawn = useRef<Drawn | null>(null);
   const [problem, setProblem] = useState<string | null>(null);
   const next = useRef<(() => Promise<void>) | null>(null);
   const isDrawing = useRef(false);
@@ -31,15 +37,16 @@ export function Chart({ spec }: { spec: JsonObject }): ReactNode {
 
   useEffect(() => {
     if (!size?.width || !size.height) return;
-    // The new chart is drawn aside and swapped in, so that the old one never blinks.
     next.current = async () => {
+      if (await drawn.current?.update(spec, size, dark)) return setProblem(null);
+      // The new chart is drawn aside and swapped in, so that the old one never blinks.
       const { drawChart } = await import('./draw-chart.js');
       await document.fonts.ready;
       const element = document.createElement('div');
-      const releaseNew = await drawChart(element, spec, size, dark);
-      if (!holder.current) return releaseNew();
-      release.current?.();
-      release.current = releaseNew;
+      const fresh = await drawChart(element, spec, size, dark);
+      if (!holder.current) return fresh.release();
+      drawn.current?.release();
+      drawn.current = fresh;
       holder.current.replaceChildren(element);
       setProblem(null);
     };
@@ -57,14 +64,28 @@ export function Chart({ spec }: { spec: JsonObject }): ReactNode {
     if (!isDrawing.current) void drawInTurn();
   }, [spec, size, dark]);
 
-  useEffect(() => () => release.current?.(), []);
+  useEffect(() => () => drawn.current?.release(), []);
+
+  async function save(format: 'png' | 'svg') {
+    const { pictureOf } = await import('./draw-chart.js');
+    if (size) saveFile(await pictureOf(spec, size, dark, format), `${name}.${format}`);
+  }
 
   return (
     <>
       {problem && <p className="problem">This chart cannot be drawn: {problem}</p>}
       <div ref={measure} className="chart">
         <div ref={holder} className="chart-holder" hidden={isEmpty} />
-        {isEmpty && <p className="placeholder">No rows to draw</p>}
+        {isEmpty ? (
+          <p className="placeholder">No rows to draw</p>
+        ) : (
+          <div className="chart-save nodrag">
+            <Menu trigger={(props) => <IconButton icon={ImageDown} label={`Save ${name} as a picture`} {...props} />}>
+              <MenuItem onSelect={() => save('png').catch(showError)}>Save as PNG</MenuItem>
+              <MenuItem onSelect={() => save('svg').catch(showError)}>Save as SVG</MenuItem>
+            </Menu>
+          </div>
+        )}
       </div>
     </>
   );

@@ -13,10 +13,13 @@ function pictureOf(output: Json | undefined): string | undefined {
 /** The result of a chart, a text or Python that draws. `error` is why it could not be fetched. */
 export function Output({
   kind,
+  name,
   output,
   error,
 }: {
   kind: NodeKind;
+  /** Of a saved picture. */
+  name?: string;
   output: Json | undefined;
   error?: unknown;
 }): ReactNode {
@@ -32,7 +35,7 @@ export function Output({
           <img className="figure" src={picture} alt="The figure that the code drew" draggable={false} />
         </div>
       ) : (
-        output && <Chart spec={output as JsonObject} />
+        output && <Chart spec={output as JsonObject} name={name} />
       )}
     </div>
   );

@@ -19,7 +19,11 @@ export async function download(
   options?: Pick<RowsRequest, 'inputs' | 'query'>,
 ): Promise<void> {
   const response = await api.download(canvasId, node.id, format, options);
-  const href = URL.createObjectURL(await response.blob());
-  Object.assign(document.createElement('a'), { href, download: `${node.name}.${format}` }).click();
+  saveFile(await response.blob(), `${node.name}.${format}`);
+}
+
+export function saveFile(content: Blob, name: string): void {
+  const href = URL.createObjectURL(content);
+  Object.assign(document.createElement('a'), { href, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(href), SAVE_WITHIN_MS);
 }

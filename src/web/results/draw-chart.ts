@@ -1,9 +1,10 @@
 // Loaded on demand: Vega is most of the page's weight.
-import type { Loader } from 'vega';
+import type { Loader, View } from 'vega';
 import embed, { type Config, type VisualizationSpec } from 'vega-embed';
 import { expressionInterpreter } from 'vega-interpreter';
 import type { JsonObject } from '../../client/index.js';
 import type { Size } from '../ui/use-size.js';
+import { liftRows, replaceRows, restartAggregates, takesNewRows } from './chart-rows.js';
 
 const refuse = () => Promise.reject(new Error('A chart reads nodes, and loads nothing from a URL.'));
 const loader: Loader = { load: refuse, sanitize: refuse, http: refuse, file: refuse };
@@ -46,26 +47,38 @@ function countRows(value: unknown): number {
   return typeof value === 'object' && value !== null ? Math.max(0, ...Object.values(value).map(countRows)) : 0;
 }
 
-/** Draws a Vega-Lite specification, filling `size` where it sets none. Returns the function that releases it. */
-export async function drawChart(
-  element: HTMLElement,
-  output: JsonObject,
-  size: Size,
-  dark: boolean,
-): Promise<() => void> {
-  // `usermeta` could override the options below, and Vega marks the rows that it is given.
-  const { usermeta: _, ...spec } = structuredClone(output);
+export interface Drawn {
+  readonly view: View;
+  /** Shows another output in the same view. False, with nothing done, if more than its rows differ. */
+  update(output: JsonObject, size: Size, dark: boolean): Promise<boolean>;
+  release(): void;
+}
+
+function prepare(output: JsonObject, size: Size, dark: boolean) {
+  // `usermeta` could override the options of `embed`.
+  const { usermeta: _, ...spec } = output;
   const channels = Object.keys(spec.encoding ?? {});
   const isSingle =
     !COMPOSITIONS.some((key) => key in spec) && !channels.some((key) => /^(facet|row|column)$/.test(key));
-  const sideOf = (side: keyof Size) => ((spec[side] ?? 'container') === 'container' ? size[side] : spec[side]);
-  const fitted = isSingle
-    ? { autosize: { type: 'fit', contains: 'padding' }, ...spec, width: sideOf('width'), height: sideOf('height') }
-    : spec;
+  const sideOf = (side: keyof Size) =>
+    (spec[side] ?? 'container') === 'container' ? size[side] : (spec[side] ?? null);
+  const { shape, datasets } = liftRows(
+    isSingle
+      ? { autosize: { type: 'fit', contains: 'padding' }, ...spec, width: sideOf('width'), height: sideOf('height') }
+      : spec,
+  );
+  const renderer = countRows(spec) > MOST_SVG_ROWS ? 'canvas' : 'svg';
+  return { shape, datasets, renderer, key: JSON.stringify([shape, renderer, dark]) } as const;
+}
 
-  const { finalize } = await embed(element, fitted as VisualizationSpec, {
+/** Draws a Vega-Lite specification, filling `size` where it sets none. */
+export async function drawChart(element: HTMLElement, output: JsonObject, size: Size, dark: boolean): Promise<Drawn> {
+  const { shape, datasets, renderer, key } = prepare(output, size, dark);
+  // Vega marks the rows that it is given.
+  const spec = structuredClone({ ...shape, datasets: { ...Object(shape.datasets), ...datasets } });
+  const { view, vgSpec, finalize } = await embed(element, spec as VisualizationSpec, {
     mode: 'vega-lite',
-    renderer: countRows(spec) > MOST_SVG_ROWS ? 'canvas' : 'svg',
+    renderer,
     config: configOf(dark),
     tooltip: { theme: dark ? 'dark' : 'light' },
     actions: false,
@@ -73,6 +86,34 @@ export async function drawChart(
     ast: true,
     expr: expressionInterpreter,
     loader,
+    patch: restartAggregates,
   });
-  return finalize;
+  const isLive = takesNewRows(shape, vgSpec);
+  return {
+    view,
+    async update(...wanted) {
+      const next = prepare(...wanted);
+      if (!isLive || next.key !== key) return false;
+      await replaceRows(view, next.datasets);
+      return true;
+    },
+    release: finalize,
+  };
+}
+
+const PNG_SCALE = 2;
+
+/** The chart as a file. It is drawn anew on an opaque ground, since its text suits only one theme. */
+export async function pictureOf(output: JsonObject, size: Size, dark: boolean, format: 'png' | 'svg'): Promise<Blob> {
+  const grounded = { background: dark ? '#1a1e24' : '#ffffff', padding: 12, ...output };
+  const { view, release } = await drawChart(document.createElement('div'), grounded, size, dark);
+  try {
+    if (format === 'svg') return new Blob([await view.toSVG()], { type: 'image/svg+xml' });
+    const canvas = await view.toCanvas(PNG_SCALE);
+    const blob = await new Promise<Blob | null>((resolve) => canvas.toBlob(resolve));
+    if (!blob) throw new Error('The chart is too large for a PNG. Save it as SVG.');
+    return blob;
+  } finally {
+    release();
+  }
 }
