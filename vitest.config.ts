@@ -2,7 +2,8 @@ import { defineConfig } from 'vitest/config';
 import { BaseSequencer, type TestSpecification } from 'vitest/node';
 
 /** With no timings from an earlier run, Vitest goes by size. These files are short, and would end the run alone. */
-const SLOWEST = /\/test\/(web\/page|engine\/server\.property|kinds\/python\/setup|sync\/convergence)\.test\.ts$/;
+const SLOWEST =
+  /\/test\/(web\/scenes\/[\w-]+|engine\/server\.property|kinds\/python\/setup|sync\/convergence)\.test\.ts$/;
 
 class SlowestFirst extends BaseSequencer {
   override async sort(files: TestSpecification[]): Promise<TestSpecification[]> {

@@ -12,7 +12,7 @@ const page = readFileSync('docs/guides/publish-a-dashboard.md', 'utf8');
 const blocks = (language) =>
   [...page.matchAll(new RegExp(`^\`\`\`${language}\n(.*?)^\`\`\``, 'gms'))].map((match) => match[1]).join('');
 
-// The guide's HTML is run in a browser, in test/web/scenes/links.ts.
+// The guide's HTML is run in a browser, in test/web/scenes/links.test.ts.
 test('the script of "Publish a dashboard" prints what the guide says', async () => {
   const user = await server.user('owner');
   const env = { MILLPOND_URL: server.url, MILLPOND_TOKEN: user.token, CANVAS_ID: (await TestCanvas.create(user)).id };

@@ -21,7 +21,8 @@ async function startPostgres(folder) {
 /** One PostgreSQL for the whole run, with a migrated database that each test copies. */
 export default async function setup(project) {
   const folder = mkdtempSync(join(tmpdir(), 'millpond-test-'));
-  execFileSync(process.execPath, ['scripts/build.mjs', 'server'], { stdio: 'inherit' });
+  const page = project.vitest.state.getPaths().some((path) => path.includes('/test/web/scenes/')) ? ['web'] : [];
+  execFileSync(process.execPath, ['scripts/build.mjs', 'server', ...page], { stdio: 'inherit' });
   const { url, release } = await startPostgres(folder);
   const template = `millpond_test_${randomBytes(4).toString('hex')}`;
 

@@ -1,8 +1,7 @@
-import { execFileSync } from 'node:child_process';
 import { chromium } from 'playwright-core';
-import { afterAll, afterEach, beforeAll, expect } from 'vitest';
+import { afterAll, afterEach, beforeAll, describe, expect } from 'vitest';
 import { TestCanvas } from '../support/canvas.js';
-import { findProgram } from '../support/needs.js';
+import { findProgram, needs } from '../support/needs.js';
 import { startTestServer } from '../support/server.js';
 
 /** Without these, Chromium connects to the outside in the background. */
@@ -18,7 +17,7 @@ const FLAGS = [
 export const launchBrowser = () => chromium.launch({ executablePath: findProgram('chromium'), args: FLAGS });
 
 /** A server, the built page and a browser for one suite. A test fails if a page throws or breaks its security policy. */
-export function useBrowser(getEnv = async () => ({})) {
+function startWorld(getEnv = async () => ({})) {
   let browser;
   let faults = [];
 
@@ -54,7 +53,6 @@ export function useBrowser(getEnv = async () => ({})) {
   };
 
   beforeAll(async () => {
-    execFileSync(process.execPath, ['scripts/build.mjs', 'web']);
     [world.server, browser] = await Promise.all([startTestServer({ env: await getEnv() }), launchBrowser()]);
     [world.ann, world.bob] = await Promise.all([world.server.user('ann'), world.server.user('bob')]);
   }, 300_000);
@@ -72,6 +70,12 @@ export function useBrowser(getEnv = async () => ({})) {
   });
 
   return world;
+}
+
+/** The browser tests of one file: `scene(title, [{ getEnv }], (world) => { test(…) })`. `getEnv` gives the server's settings. */
+export function scene(title, ...rest) {
+  const [define, { getEnv } = {}] = rest.reverse();
+  describe.runIf(needs('chromium'))(title, { timeout: 120_000 }, () => define(startWorld(getEnv)));
 }
 
 export const button = (within, name) => within.getByRole('button', { name, exact: true });

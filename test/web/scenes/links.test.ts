@@ -4,7 +4,7 @@ import { createServer } from 'node:http';
 import { build } from 'esbuild';
 import { expect, onTestFinished, test } from 'vitest';
 import { createLink, revokeLink, signEmbedToken } from '../../support/links.js';
-import { button, choose, expectBars, expectRows } from '../browser.js';
+import { button, choose, expectBars, expectRows, scene } from '../browser.js';
 
 const CHART = { data: { name: 'mine' }, mark: 'bar', encoding: { x: { field: 'amount', type: 'quantitative' } } };
 
@@ -42,7 +42,7 @@ async function startHost(pageAt) {
   return `http://127.0.0.1:${host.address().port}`;
 }
 
-export function links(world) {
+scene('links', (world) => {
   const write = (canvas, ...rows) =>
     canvas.call(
       'mutation ($c: ID!, $rows: [JSON!]) { writeRows(canvasId: $c, nodeId: "orders", rows: $rows) { version } }',
@@ -200,4 +200,4 @@ export function links(world) {
     await revokeLink(world.ann, link.id);
     await expectText(acme, 'output').toBe('');
   });
-}
+});

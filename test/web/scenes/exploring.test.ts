@@ -1,12 +1,12 @@
 import { expect, onTestFinished, test } from 'vitest';
 import { createLink } from '../../support/links.js';
-import { button, card, choose, expectBars, expectRows, expectStatus, nextFrame } from '../browser.js';
+import { button, card, choose, expectBars, expectRows, expectStatus, nextFrame, scene } from '../browser.js';
 
 const SALES = `from (values
   ('Washington, DC', date '2024-01-05', 1200.50), ('York', date '2024-02-10', 80.25),
   ('York', date '2024-03-15', 9000.00), (null, null, null)) t(city, day, amount)`;
 
-export function exploring(world) {
+scene('exploring', (world) => {
   const open = (canvas) => world.open(world.ann, `?canvas=${canvas.id}`);
   const expectColumn = (page, name, at, values) =>
     expectRows(page, name).toSatisfy((rows) => rows.map((row) => row[at]).join('|') === values.join('|'));
@@ -219,4 +219,4 @@ export function exploring(world) {
     await nextFrame(page);
     expect(await looksOf(page.getByRole('region', { name: 'total' }))).toEqual([expect.stringMatching(/^true/)]);
   });
-}
+});

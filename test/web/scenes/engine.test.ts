@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest';
-import { button, card, choose, editor, expectRows, expectStatus } from '../browser.js';
+import { button, card, choose, editor, expectRows, expectStatus, scene } from '../browser.js';
 
 const ENDLESS = 'select sum(hash(i)) from range(1000000000000) t(i)';
 
-export function engine(world) {
+scene('the engine', (world) => {
   const open = (canvas) => world.open(world.ann, `?canvas=${canvas.id}`);
   const expectDimmed = (page, name) =>
     expect.poll(() =>
@@ -85,4 +85,4 @@ export function engine(world) {
     await page.getByRole('option', { name: /far/ }).click();
     await expectRows(page, 'far').toEqual([['2']]);
   });
-}
+});

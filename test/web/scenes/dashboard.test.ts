@@ -1,9 +1,9 @@
 import { expect, test } from 'vitest';
-import { button, card, editor, expectBars, expectCode, expectRows } from '../browser.js';
+import { button, card, editor, expectBars, expectCode, expectRows, scene } from '../browser.js';
 
 const CHART = { data: { name: 'scaled' }, mark: 'bar', encoding: { x: { field: 'v', type: 'quantitative' } } };
 
-export function dashboard(world) {
+scene('the dashboard', (world) => {
   async function createReport(role) {
     const canvas = await world.canvas({ role });
     await canvas.add('factor', 'INPUT', {
@@ -63,4 +63,4 @@ export function dashboard(world) {
     await expect.poll(() => canvas.rows('scaled')).toEqual([{ v: 70 }]);
     await expect.poll(() => page.url()).not.toContain('in.');
   });
-}
+});

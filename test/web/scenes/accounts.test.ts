@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { button, choose, editor, expectCode, expectRows } from '../browser.js';
+import { button, choose, editor, expectCode, expectRows, scene } from '../browser.js';
 
-export function accounts(world) {
+scene('accounts', (world) => {
   test('canvases are created, renamed, shared and deleted, and the token leaves the address bar', async () => {
     const [cy, di] = await Promise.all([world.server.user('cleo'), world.server.user('di')]);
     const listFor = async (user) =>
@@ -94,4 +94,4 @@ export function accounts(world) {
       for (const tab of [first, second]) await expectRows(tab, 'q').toEqual([[String(n + 1)]]);
     }
   });
-}
+});

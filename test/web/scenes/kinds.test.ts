@@ -7,6 +7,7 @@ import { afterAll, expect, onTestFinished, test } from 'vitest';
 import { TestCanvas } from '../../support/canvas.js';
 import { createTestDatabase } from '../../support/database.js';
 import { needs } from '../../support/needs.js';
+import { pythonEnv } from '../../support/python.js';
 import {
   button,
   choose,
@@ -16,11 +17,12 @@ import {
   expectCode,
   expectRows,
   expectStatus,
+  scene,
   untilEditing,
 } from '../browser.js';
 
 /** A chat completions endpoint that gives one answer, in two pieces. */
-export function useModel() {
+function mockModel() {
   const requests = [];
   const event = (content, finish_reason) =>
     `data: ${JSON.stringify({ choices: [{ delta: { content }, finish_reason }] })}\n\n`;
@@ -38,7 +40,10 @@ export function useModel() {
   return { requests, getEnv };
 }
 
-export function kinds(world, model) {
+const model = mockModel();
+const getEnv = async () => ({ ...(await model.getEnv()), ...(needs('python3', 'bwrap') && (await pythonEnv())) });
+
+scene('other kinds', { getEnv }, (world) => {
   test.runIf(needs('curl', 'bash'))(
     'a table is made empty or from a file, and its curl line writes a row',
     async () => {
@@ -187,4 +192,4 @@ export function kinds(world, model) {
     await expectRows(page, 'q').toEqual([['5']]);
     expect(model.requests).toEqual([expect.stringContaining('Add one.')]);
   });
-}
+});

@@ -9,6 +9,7 @@ import {
   expectCode,
   expectRows,
   expectStatus,
+  scene,
   untilEditing,
 } from '../browser.js';
 
@@ -26,7 +27,7 @@ async function dropFile(page, name, text) {
   await page.locator('.react-flow__pane').dispatchEvent('drop', { dataTransfer, clientX: 40, clientY: 120 });
 }
 
-export function together(world) {
+scene('together', (world) => {
   const openBoth = (canvas, options?) =>
     Promise.all([
       world.open(world.ann, `?canvas=${canvas.id}`, options),
@@ -176,4 +177,4 @@ export function together(world) {
     await canvas.share('bob', null);
     await bob.getByText('It has been deleted, or it is not shared with you.').waitFor();
   });
-}
+});

@@ -1,9 +1,9 @@
 import { expect, onTestFinished, test } from 'vitest';
 import { TestCanvas } from '../../support/canvas.js';
 import { startWithProvider } from '../../support/provider.js';
-import { button, choose, editor, expectRows } from '../browser.js';
+import { button, choose, editor, expectRows, scene } from '../browser.js';
 
-export function signIn(world) {
+scene('signing in', (world) => {
   test('people sign in at a provider, find what was shared with their address, and lose no edit to an expiry', async () => {
     const accounts = {
       u1: { name: 'Ann A', email: 'ann@example.com', email_verified: true },
@@ -143,4 +143,4 @@ export function signIn(world) {
     await page.getByText('There are no webhooks.').waitFor();
     expect(await listed()).toEqual([]);
   });
-}
+});

@@ -10,10 +10,11 @@ import {
   expectCode,
   expectRows,
   nextFrame,
+  scene,
   untilEditing,
 } from '../browser.js';
 
-export function editing(world) {
+scene('editing', (world) => {
   const open = (canvas) => world.open(world.ann, `?canvas=${canvas.id}`);
   const expectNode = (canvas, id) =>
     expect.poll(async () =>
@@ -219,4 +220,4 @@ export function editing(world) {
     await expectCode(page, 'n262').toBe('from n261');
     await expect.poll(() => page.locator('.card').count()).toBeLessThan(20);
   });
-}
+});
