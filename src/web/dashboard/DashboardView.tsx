@@ -10,6 +10,8 @@ import { useRoute } from '../route.js';
 import { Button } from '../ui/Button.js';
 import { Notice } from '../ui/Notice.js';
 import type { Status } from '../workspace/status.js';
+import { type Arranging, Cell } from './Cell.js';
+import { type Places, placeTiles } from './places.js';
 import { clearPrivateInputs, type PrivateInputs, readPrivateInputs, setPrivateInput } from './private-inputs.js';
 import { inReadingOrder } from './shown.js';
 import { Tile } from './Tile.js';
@@ -21,8 +23,9 @@ interface Props {
   /** The server must know them all. The address may set an input among them that does not show. */
   nodes: readonly ShownNode[];
   shows(node: ShownNode): boolean;
-  /** Leaves out the bar that tells of private values. */
+  /** One tile by itself: no bar that tells of private values, and no layout. */
   bare?: boolean;
+  arranging?: Arranging | undefined;
   /** Tells of work in progress on the shared canvas. */
   progressOf?(nodeId: string): Status;
   /** Makes private values everyone's. */
@@ -71,9 +74,11 @@ function Tiles({
   canvasId,
   nodes,
   progressOf,
+  arranging,
   tiles,
+  places,
   inputs,
-}: Props & { tiles: readonly ShownNode[]; inputs: PrivateInputs }) {
+}: Props & { tiles: readonly ShownNode[]; places: Places | null; inputs: PrivateInputs }) {
   const byName = inputsByName(nodes, inputs);
   const nodeIds = tiles.map(({ id }) => id).sort();
   const { results, status, problem } = useResults({ canvasId, nodeIds, inputs: byName, limit: ROWS_IN_REQUEST });
@@ -87,26 +92,30 @@ function Tiles({
     <>
       {status === 'refused' && <p className="problem">{problem?.message}</p>}
       {tiles.map((node) => (
-        <Tile
-          key={node.id}
-          canvasId={canvasId}
-          node={node}
-          result={results.get(node.id)}
-          status={statusOfTile(node.id)}
-          inputs={byName}
-        />
+        <Cell key={node.id} node={node} places={places} arranging={arranging}>
+          <Tile
+            canvasId={canvasId}
+            node={node}
+            result={results.get(node.id)}
+            status={statusOfTile(node.id)}
+            inputs={byName}
+          />
+        </Cell>
       ))}
     </>
   );
 }
 
 export function DashboardView(props: Props): ReactNode {
-  const { nodes, shows } = props;
+  const { nodes, shows, arranging } = props;
   const inputs = readPrivateInputs(useRoute(), nodes);
   const [most, setMost] = useState(TILES_AT_ONCE);
   const shown = inReadingOrder(nodes.filter(shows));
   const controls = shown.filter(({ kind }) => kind === 'INPUT');
-  const tiles = shown.filter(({ kind }) => kind !== 'INPUT');
+  const flowing = shown.filter(({ kind }) => kind !== 'INPUT');
+  const places = props.bare ? null : placeTiles(flowing);
+  // The elements are in the layout's order, which is then also that of Tab, of a screen reader and of a phone.
+  const tiles = places ? [...places.keys()].flatMap((id) => flowing.find((node) => node.id === id) ?? []) : flowing;
 
   return (
     <main className="dashboard scroll">
@@ -118,8 +127,8 @@ export function DashboardView(props: Props): ReactNode {
           <p>Inputs, charts, text and final tables from the canvas appear here, without their code.</p>
         </Notice>
       )}
-      <div className="tiles">
-        <Tiles {...props} tiles={tiles.slice(0, most)} inputs={inputs} />
+      <div className="tiles" data-grid={Boolean(places ?? arranging?.places)} data-arranging={arranging && true}>
+        <Tiles {...props} tiles={tiles.slice(0, most)} places={places} inputs={inputs} />
         {tiles.length > most && <Button onClick={() => setMost(most + TILES_AT_ONCE)}>Show more</Button>}
       </div>
     </main>

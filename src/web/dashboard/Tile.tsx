@@ -1,5 +1,5 @@
 import { Download } from 'lucide-react';
-import { type ReactNode, useState } from 'react';
+import { type CSSProperties, type ReactNode, useState } from 'react';
 import {
   type Api,
   type DownloadFormat,
@@ -91,7 +91,11 @@ export function Tile({ canvasId, node, result, inputs, ...props }: TileProps): R
       aria-label={node.name}
       data-kind={number ? 'NUMBER' : node.kind === 'PYTHON' && result?.output ? 'CHART' : node.kind}
       data-current={isCurrent(status)}
-      style={(rows || mostRows > 0) && !number ? { minHeight: TILE_FRAME + heightOfRows(mostRows) } : undefined}
+      style={
+        (rows || mostRows > 0) && !number
+          ? ({ '--rows-height': `${TILE_FRAME + heightOfRows(mostRows)}px` } as CSSProperties)
+          : undefined
+      }
     >
       <header>
         {node.kind !== 'TEXT' && <h2 className="clip">{node.description || node.name}</h2>}
@@ -102,7 +106,7 @@ export function Tile({ canvasId, node, result, inputs, ...props }: TileProps): R
       <Boundary>
         {rows &&
           (number ? <BigNumber node={node} settings={number} source={rows} /> : <Table node={node} source={rows} />)}
-        {result?.output != null && <Output kind={node.kind} output={result?.output} />}
+        {result?.output != null && <Output kind={node.kind} name={node.name} output={result?.output} />}
       </Boundary>
     </section>
   );
