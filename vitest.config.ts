@@ -25,6 +25,8 @@ export default defineConfig(({ mode }) => ({
   test: {
     include: mode === 'quick' ? QUICK : ['test/**/*.test.ts'],
     globalSetup: 'test/support/global-setup.ts',
+    setupFiles: 'test/support/between-files.ts',
+    isolate: false,
     // Much of a test's time goes to waiting for other processes, so no core is left spare.
     maxWorkers: '100%',
     sequence: { sequencer: SlowestFirst },

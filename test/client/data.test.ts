@@ -10,7 +10,7 @@ import { apolloCacheSettings, createApi, graphcacheSettings } from '../../src/cl
 import { watch } from '../../src/client/watch.js';
 import { sharedServer } from '../engine/setting.js';
 import { TestCanvas } from '../support/canvas.js';
-import { needs } from '../support/needs.js';
+import { CHROMIUM, needs } from '../support/needs.js';
 import { launchBrowser } from '../web/browser.js';
 import { startNetwork } from './network.js';
 
@@ -127,7 +127,7 @@ describe('a normalising cache', () => {
   });
 });
 
-test.runIf(needs('chromium'))('the example app sorts, pages and filters privately, and follows edits', async () => {
+test.runIf(needs(CHROMIUM))('the example app sorts, pages and filters privately, and follows edits', async () => {
   const { outputFiles } = await build({
     entryPoints: ['examples/rainfall/main.tsx'],
     bundle: true,

@@ -1,14 +1,21 @@
+import { syncBuiltinESMExports } from 'node:module';
+import timers from 'node:timers/promises';
 import pg from 'pg';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { Pool } from '../../src/frames/pool/pool.js';
 import { chain, outcomes, reasons, sharedServer } from './setting.js';
 
-/** Lets a test hold the pause between two announcements of progress. */
-const pause = vi.hoisted(() => ({ over: undefined }));
-vi.mock('node:timers/promises', async (original) => {
-  const timers = await original();
-  return { ...timers, setTimeout: (ms, ...rest) => (ms === 30 && pause.over) || timers.setTimeout(ms, ...rest) };
-});
+/** Until the test ends, the pause between two announcements of progress does not. */
+function holdPauses() {
+  const { setTimeout: sleep } = timers;
+  const over = new Promise((resolve) => onTestFinished(() => resolve()));
+  timers.setTimeout = (ms, ...rest) => (ms === 30 ? over : sleep(ms, ...rest));
+  syncBuiltinESMExports();
+  onTestFinished(() => {
+    timers.setTimeout = sleep;
+    syncBuiltinESMExports();
+  });
+}
 
 const setting = await sharedServer();
 
@@ -42,7 +49,7 @@ test('subscribers hear of a wave’s start and end at once, and of its progress 
   const c = await chain(await setting.canvas());
   for (let i = 0; i < 10; i++) await c.sql(`s${i}`, `from ${i ? `s${i - 1}` : 'b'}`);
   await c.settled();
-  pause.over = new Promise((resolve) => onTestFinished(() => resolve()));
+  holdPauses();
   const leaving = new AbortController();
   onTestFinished(() => leaving.abort());
   const versions = [];

@@ -1,10 +1,5 @@
-import { execFileSync, spawn } from 'node:child_process';
-import { existsSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
-import { join, resolve } from 'node:path';
-
-const PACKAGES = ['moto[s3]==5.2.7', 'flask', 'flask-cors'];
-const ENVIRONMENT = resolve('node_modules/.cache/moto-5.2.7');
-const PYTHON = join(ENVIRONMENT, 'bin', 'python');
+import { spawn } from 'node:child_process';
+import { motoPython } from '../support/python.js';
 
 // Its standard input closes when the test process ends, however that happens.
 const SERVE = `
@@ -17,21 +12,10 @@ print(server.get_host_and_port()[1], flush=True)
 sys.stdin.read()
 os._exit(0)`;
 
-function install() {
-  const done = join(ENVIRONMENT, 'installed');
-  if (existsSync(done) && existsSync(PYTHON)) return;
-  rmSync(ENVIRONMENT, { recursive: true, force: true });
-  mkdirSync(ENVIRONMENT, { recursive: true });
-  execFileSync('python3', ['-m', 'venv', ENVIRONMENT]);
-  execFileSync(PYTHON, ['-m', 'pip', 'install', '--quiet', '--no-compile', '--disable-pip-version-check', ...PACKAGES]);
-  writeFileSync(done, '');
-}
-
 /** A local S3 server, and settings that keep the AWS SDK from looking anywhere else. */
 export async function startMoto() {
-  install();
   const credentials = { AWS_ACCESS_KEY_ID: 'test', AWS_SECRET_ACCESS_KEY: 'test', AWS_EC2_METADATA_DISABLED: 'true' };
-  const child = spawn(PYTHON, ['-c', SERVE], { env: credentials, stdio: ['pipe', 'pipe', 'inherit'] });
+  const child = spawn(await motoPython(), ['-c', SERVE], { env: credentials, stdio: ['pipe', 'pipe', 'inherit'] });
   const port = await new Promise((found, failed) => {
     child.stdout.once('data', (line) => found(Number(line)));
     child.once('exit', (code) => failed(new Error(`moto ended with code ${code}.`)));

@@ -10,9 +10,18 @@ import { runSql, withDatabase } from './sql.js';
 
 const log = pino({ level: 'silent' });
 
+/** This cluster is thrown away. It comes to hold hundreds of databases, and autovacuum would visit each every minute. */
+async function startEmbedded(folder) {
+  const postgres = await joinEmbeddedPostgres(folder, log);
+  for (const name of ['fsync', 'full_page_writes', 'autovacuum'])
+    await runSql(postgres.url, `ALTER SYSTEM SET ${name} = off`);
+  await runSql(postgres.url, 'SELECT pg_reload_conf()');
+  return postgres;
+}
+
 async function startPostgres(folder) {
   if (process.env.TEST_DATABASE_URL) return { url: process.env.TEST_DATABASE_URL, release: async () => {} };
-  if (!process.env.TEST_CONTAINERS) return joinEmbeddedPostgres(folder, log);
+  if (!process.env.TEST_CONTAINERS) return startEmbedded(folder);
   const { PostgreSqlContainer } = await import('@testcontainers/postgresql');
   const container = await new PostgreSqlContainer('postgres:18').withCommand(['-c', 'max_connections=300']).start();
   return { url: container.getConnectionUri(), release: () => container.stop() };

@@ -5,6 +5,9 @@ const folders = [...(process.env.PATH ?? '').split(delimiter), '/usr/sbin'];
 
 export const findProgram = (name: string) => folders.map((folder) => join(folder, name)).find(existsSync);
 
+/** The headless shell draws no window around a page, so it does the same work in less time. */
+export const CHROMIUM = findProgram('chromium-headless-shell') ? 'chromium-headless-shell' : 'chromium';
+
 /** For `describe.runIf`. Outside CI a missing program skips its tests; in CI that would hide them, so it fails. */
 export function needs(...programs: string[]) {
   const missing = programs.filter((name) => !findProgram(name)).join(', ');

@@ -4,6 +4,7 @@ import { fileURLToPath } from 'node:url';
 import { createTokens } from '../../src/auth/tokens.js';
 import { readSettings } from '../../src/server/settings.js';
 import { createTestEnv } from './env.js';
+import { closeAfterFile } from './leftovers.js';
 import { testUsers } from './user.js';
 
 const CLI = fileURLToPath(new URL('../../dist/server/cli.js', import.meta.url));
@@ -12,6 +13,7 @@ function start(args: string[], env: Record<string, string>, wrapper: string[] = 
   const inherited = Object.entries(process.env).filter(([name]) => !/^(MILLPOND_|DATABASE_URL$)/.test(name));
   const [command, ...rest] = [...wrapper, process.execPath, CLI, ...args];
   const child = spawn(command, rest, { env: { ...Object.fromEntries(inherited), ...env } });
+  closeAfterFile(() => child.kill());
   const output = { stdout: '', stderr: '' };
   for (const name of ['stdout', 'stderr']) {
     child[name].setEncoding('utf8').on('data', (text) => {

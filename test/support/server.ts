@@ -4,6 +4,7 @@ import { openServices } from '../../src/server/open.js';
 import { takePort } from '../../src/server/port.js';
 import { readSettings } from '../../src/server/settings.js';
 import { createTestEnv } from './env.js';
+import { closeAfterFile } from './leftovers.js';
 import { testUsers } from './user.js';
 
 /**
@@ -19,6 +20,8 @@ export async function startTestServer({ env: given = {}, worker = true, demo = f
   const drain = serveHttp(port, services, settings);
   const { closeUsers, ...users } = testUsers(port.url, services.auth.sign);
   let closing: Promise<void> | undefined;
+  const closeAll = () => (closing ??= closeUsers().then(drain).then(close));
+  closeAfterFile(closeAll);
   return {
     url: port.url,
     env,
@@ -26,6 +29,6 @@ export async function startTestServer({ env: given = {}, worker = true, demo = f
     services,
     demoId,
     ...users,
-    close: () => (closing ??= closeUsers().then(drain).then(close)),
+    close: closeAll,
   };
 }

@@ -1,7 +1,7 @@
 import { chromium } from 'playwright-core';
 import { afterAll, afterEach, beforeAll, describe, expect } from 'vitest';
 import { TestCanvas } from '../support/canvas.js';
-import { findProgram, needs } from '../support/needs.js';
+import { CHROMIUM, findProgram, needs } from '../support/needs.js';
 import { startTestServer } from '../support/server.js';
 
 /** Without these, Chromium connects to the outside in the background. */
@@ -14,7 +14,7 @@ const FLAGS = [
   '--disable-sync',
 ];
 
-export const launchBrowser = () => chromium.launch({ executablePath: findProgram('chromium'), args: FLAGS });
+export const launchBrowser = () => chromium.launch({ executablePath: findProgram(CHROMIUM), args: FLAGS });
 
 /** A server, the built page and a browser for one suite. A test fails if a page throws or breaks its security policy. */
 function startWorld(getEnv = async () => ({})) {
@@ -75,7 +75,7 @@ function startWorld(getEnv = async () => ({})) {
 /** The browser tests of one file: `scene(title, [{ getEnv }], (world) => { test(…) })`. `getEnv` gives the server's settings. */
 export function scene(title, ...rest) {
   const [define, { getEnv } = {}] = rest.reverse();
-  describe.runIf(needs('chromium'))(title, { timeout: 120_000 }, () => define(startWorld(getEnv)));
+  describe.runIf(needs(CHROMIUM))(title, { timeout: 120_000 }, () => define(startWorld(getEnv)));
 }
 
 export const button = (within, name) => within.getByRole('button', { name, exact: true });
