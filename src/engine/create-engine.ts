@@ -46,9 +46,10 @@ export function createEngine(dependencies: EngineDependencies): Engine {
   });
 
   const stops = [watches.close, repeat(log, 'fire schedules', SCHEDULE_MS, () => fireSchedules(runtime))];
-  if (dependencies.worker) {
+  const worker = dependencies.worker ? startWorker(runtime) : null;
+  if (worker) {
     stops.push(
-      startWorker(runtime),
+      worker.stop,
       repeat(log, 'start polls', POLL_MS, () => firePolls(runtime)),
       startRechecking(runtime),
       repeat(log, 'recover abandoned work', Math.min(RECOVER_MS, settings.leaseMs / 2), () => recover(runtime)),
@@ -92,7 +93,7 @@ export function createEngine(dependencies: EngineDependencies): Engine {
         expire(pass, ids, 'its data source changed');
       }),
 
-    feed: (tx, nodeIds, reason) => feedNodes(graphs, tx, nodeIds, reason),
+    feed: (tx, nodeIds, reason) => feedNodes(graphs, tx, nodeIds, reason, worker?.takeFed),
 
     async close() {
       await viewers.close();

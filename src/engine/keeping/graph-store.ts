@@ -53,6 +53,12 @@ async function keptFresh(pass: Pass, tx: CanvasTransaction): Promise<string[]> {
   return tx.canvas.refreshMode === 'LAZY' ? watchedNodes(tx) : [];
 }
 
+/** Lets the canvas's mode follow up on the pass's dirt. */
+export async function followUp(pass: Pass, tx: CanvasTransaction): Promise<void> {
+  // A cell that ends a wave on the way is dirty again.
+  while (pass.dirtied.size > 0) follow(pass, await keptFresh(pass, tx));
+}
+
 /**
  * Joins the pure graph to PostgreSQL, which holds the truth. Each process keeps the graphs that it last used and,
  * under the canvas's lock, reads only the cells that others have changed since.
@@ -104,10 +110,14 @@ export class GraphStore {
     });
     if (due) await recheck(this.dependencies, pass, tx);
     const result = await work(pass, tx);
-    // A cell that ends a wave on the way is dirty again.
-    while (pass.dirtied.size > 0) follow(pass, await keptFresh(pass, tx));
+    await followUp(pass, tx);
     if (pass.before.size > 0 || pass.opened.size > 0) position = this.write(tx, pass);
     return result;
+  }
+
+  /** Good for a guess only: it may be outdated, or hold what a transaction has not committed. */
+  peek(canvasId: string): Graph | undefined {
+    return this.cache.get(canvasId)?.graph;
   }
 
   /** Has the canvas's results looked over, if an older release made them and that has not been done. */

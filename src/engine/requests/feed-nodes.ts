@@ -5,14 +5,17 @@ import type { GraphStore, Work } from '../keeping/graph-store.js';
 /** Rows may come many times a second, so only this many of the refreshes that they began are kept. */
 const KEPT_REFRESHES = 5;
 
+/** `then` may start on what has become ready. */
 export function feedNodes(
   graphs: GraphStore,
   tx: CanvasTransaction,
   nodeIds: readonly string[],
   reason: string,
+  then?: Work<void>,
 ): Promise<void> {
   return feeding(graphs, tx, (pass) => {
     for (const id of nodeIds) if (pass.graph.get(id)) feed(pass, id, reason);
+    return then?.(pass, tx);
   });
 }
 

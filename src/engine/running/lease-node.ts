@@ -8,7 +8,7 @@ import type { Pass } from '../graph/pass.js';
 import type { Answers, Question } from '../graph/verify.js';
 import { readNodes } from '../keeping/cell-rows.js';
 import type { Runtime } from '../runtime.js';
-import { answer } from './run-code.js';
+import { answer, type Execution } from './run-code.js';
 import { triage } from './triage.js';
 
 /** A node whose run an edit cut short waits for a gap in the edits only so many times. */
@@ -22,6 +22,8 @@ export interface Shift {
   readonly closing: AbortSignal;
   /** The worker has a free place, so no queued job is kept waiting if this one goes on to another node. */
   hasRoom(): boolean;
+  /** Runs a leased node beside this job. */
+  branch(canvasId: string, leased: Leased): void;
 }
 
 export interface Leased {
@@ -29,6 +31,8 @@ export interface Leased {
   readonly node: NodeDocument;
   /** `performance.now()` just before the lease began. */
   readonly since: number;
+  /** Set if the run began ahead of its lease. It gives that run, which `signal` stops from then on. */
+  readonly begun?: (signal: AbortSignal) => Promise<Execution>;
 }
 
 function inBurst({ graph, now }: Pass, nodeId: string): boolean {
@@ -80,11 +84,13 @@ export async function leaseNext(
   runtime: Runtime,
   pass: Pass,
   tx: CanvasTransaction,
-  shift: Shift,
+  shift: Pick<Shift, 'hasRoom'>,
+  onlyFed = false,
 ): Promise<Leased | null> {
   if (!shift.hasRoom()) return null;
   let triaged = 0;
   for (const nodeId of pass.jobs.keys()) {
+    if (onlyFed && !pass.graph.get(nodeId)?.fed) continue;
     if (++triaged > MOST_TRIAGED) break;
     if (inBurst(pass, nodeId)) continue;
     const leased = await tryLease(runtime, pass, tx, nodeId, new Map());

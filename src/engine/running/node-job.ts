@@ -1,12 +1,13 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Refusal } from '../../canvas/errors.js';
 import { type Lease, publish, release } from '../graph/lease.js';
-import { leaseEnded, type Work } from '../keeping/graph-store.js';
+import { followUp, leaseEnded, type Work } from '../keeping/graph-store.js';
 import { loseFrame } from '../keeping/lost-frame.js';
 import { epochOf } from '../requests/polls.js';
 import type { Runtime } from '../runtime.js';
 import { type Heartbeat, heartbeat } from './heartbeat.js';
 import { type Leased, leaseNext, leaseNode, type Shift } from './lease-node.js';
+import { RunAhead } from './run-ahead.js';
 import { LostFrame, runCode, writeProduct } from './run-code.js';
 import { RunLog } from './run-log.js';
 
@@ -39,30 +40,42 @@ async function whileLeased<T>(runtime: Runtime, canvasId: string, beat: Heartbea
 async function runLeased(
   runtime: Runtime,
   canvasId: string,
-  { lease, node, since }: Leased,
+  { lease, node, since, begun }: Leased,
   shift: Shift,
+  onlyFed: boolean,
 ): Promise<Leased | null> {
   const { id, fence } = lease.cell;
   const beat = heartbeat(runtime.settings.leaseMs, since, () => renew(runtime, canvasId, lease));
   const ended = leaseEnded(canvasId, id, fence);
   const log = new RunLog(runtime, canvasId, lease);
+  const ahead = new RunAhead(runtime, canvasId, lease);
   runtime.graphs.events.once(ended, beat.lose);
   shift.closing.addEventListener('abort', beat.lose);
   try {
+    const running = begun?.(beat.signal);
+    if (shift.closing.aborted) beat.lose();
     shift.closing.throwIfAborted();
     const job = { canvasId, node, lease, epoch: epochOf(lease.cell), signal: beat.signal, print: log.print };
-    const execution = await runCode(runtime, job).finally(() => {
+    const execution = await (running ?? runCode(runtime, job)).finally(() => {
       log.end();
       runtime.graphs.events.off(ended, beat.lose);
       shift.closing.removeEventListener('abort', beat.lose);
     });
-    return await whileLeased(runtime, canvasId, beat, (pass, tx) => {
-      if (!publish(pass, lease, execution.outcome)) return null;
-      writeProduct(tx, execution);
-      runtime.memo.remember(tx, pass.graph.mustGet(id));
-      log.write(tx);
-      return leaseNext(runtime, pass, tx, shift);
-    });
+    await ahead.run(execution);
+    const [next = null, ...others] =
+      (await whileLeased(runtime, canvasId, beat, async (pass, tx) => {
+        if (!publish(pass, lease, execution.outcome)) return null;
+        writeProduct(tx, execution);
+        runtime.memo.remember(tx, pass.graph.mustGet(id));
+        log.write(tx);
+        const going = ahead.publish(pass, tx);
+        if (going.length > 0) return going;
+        // Rows that came meanwhile begin the next wave in this same commit.
+        if (pass.graph.mustGet(id).fed) await followUp(pass, tx);
+        return [(await leaseNext(runtime, pass, tx, shift, onlyFed)) ?? []].flat();
+      })) ?? [];
+    for (const other of others) shift.branch(canvasId, other);
+    return next;
   } catch (error) {
     if (error instanceof LostFrame || shift.closing.aborted) {
       await runtime.graphs.transact(canvasId, (pass, tx) => {
@@ -72,7 +85,24 @@ async function runLeased(
     } else if (!beat.signal.aborted) throw error;
     return null;
   } finally {
+    ahead.end();
     beat.end();
+  }
+}
+
+function ignoreIfGone(error: unknown): void {
+  if (!(error instanceof Refusal && error.code === 'NOT_FOUND')) throw error;
+}
+
+/**
+ * The job for a node that was leased with no job in the queue. The queue does not know that its place is taken, so it
+ * goes on only to nodes that rows have arrived for.
+ */
+export async function leasedJob(runtime: Runtime, canvasId: string, first: Leased, shift: Shift): Promise<void> {
+  try {
+    for (let leased: Leased | null = first; leased; ) leased = await runLeased(runtime, canvasId, leased, shift, true);
+  } catch (error) {
+    ignoreIfGone(error);
   }
 }
 
@@ -80,9 +110,8 @@ async function runLeased(
 export async function nodeJob(runtime: Runtime, canvasId: string, nodeId: string, shift: Shift): Promise<void> {
   try {
     let leased = await leaseNode(runtime, canvasId, nodeId, shift);
-    while (leased) leased = await runLeased(runtime, canvasId, leased, shift);
+    while (leased) leased = await runLeased(runtime, canvasId, leased, shift, false);
   } catch (error) {
-    const canvasIsGone = error instanceof Refusal && error.code === 'NOT_FOUND';
-    if (!canvasIsGone) throw error;
+    ignoreIfGone(error);
   }
 }
