@@ -12,22 +12,34 @@ export function loadOutput(
   return outputId && context.loaders.output.load([canvasId, outputId]);
 }
 
+/** The fields of every type that holds a node's value. */
+export const resultFields = <Shape extends Result & { readonly canvasId: string }>(
+  t: PothosSchemaTypes.ObjectFieldBuilder<typeof builder.$inferSchemaTypes, Shape>,
+) => ({
+  dataframe: t.field({
+    type: DataframeRef,
+    nullable: true,
+    description: 'Its table.',
+    resolve: ({ canvasId, frame }) => frame && { canvasId, frame },
+  }),
+  output: t.field({
+    type: 'JSON',
+    nullable: true,
+    description: "A chart's specification with its data, or a text's Markdown with its values.",
+    resolve: (result, _, context) => loadOutput(result, context),
+  }),
+  error: t.field({
+    type: NodeErrorRef,
+    nullable: true,
+    description: 'Why it has no value.',
+    resolve: ({ error }) => error,
+  }),
+});
+
 const EvaluationRef = builder.objectRef<Evaluation & { canvasId: string }>('Evaluation').implement({
   description: 'The up-to-date value of a node, or its error.',
   fields: (t) => ({
-    dataframe: t.field({
-      type: DataframeRef,
-      nullable: true,
-      description: 'Its table.',
-      resolve: ({ canvasId, frame }) => frame && { canvasId, frame },
-    }),
-    output: t.field({
-      type: 'JSON',
-      nullable: true,
-      description: "A chart's specification with its data, or a text's Markdown with its values.",
-      resolve: (result, _, context) => loadOutput(result, context),
-    }),
-    error: t.expose('error', { type: NodeErrorRef, nullable: true, description: 'Why it has no value.' }),
+    ...resultFields(t),
     executed: t.idList({
       description: 'The nodes that ran for this answer. Empty for a link.',
       resolve: ({ executed }) => executed,

@@ -2,9 +2,7 @@ import { Refusal } from '../../canvas/errors.js';
 import type { Result, Settlement } from '../../engine/engine.js';
 import { builder } from '../builder.js';
 import { Differences } from '../differences.js';
-import { DataframeRef } from './dataframes.js';
-import { loadOutput } from './evaluate.js';
-import { NodeErrorRef } from './nodes.js';
+import { resultFields } from './evaluate.js';
 
 const MOST_NODES = 1000;
 
@@ -20,19 +18,7 @@ const NodeResultRef = builder.objectRef<NodeResult>('NodeResult').implement({
   description: "A node's value under a viewer's inputs, or its error.",
   fields: (t) => ({
     nodeId: t.exposeID('nodeId', { description: 'The node.' }),
-    dataframe: t.field({
-      type: DataframeRef,
-      nullable: true,
-      description: 'Its table.',
-      resolve: ({ canvasId, frame }) => frame && { canvasId, frame },
-    }),
-    output: t.field({
-      type: 'JSON',
-      nullable: true,
-      description: "A chart's specification with its data, or a text's Markdown with its values.",
-      resolve: (result, _, context) => loadOutput(result, context),
-    }),
-    error: t.expose('error', { type: NodeErrorRef, nullable: true, description: 'Why it has no value.' }),
+    ...resultFields(t),
   }),
 });
 

@@ -3,6 +3,7 @@ import { type Api, operations, type Role } from '../../client/index.js';
 import { useAccount } from '../account.js';
 import { useRoute } from '../route.js';
 import { Dialog } from '../ui/Dialog.js';
+import { ExpiryField, readExpiry } from '../ui/Expiry.js';
 import { Field } from '../ui/Field.js';
 import { Form } from '../ui/Form.js';
 import { Problem, useAttempt } from '../ui/Problem.js';
@@ -17,8 +18,7 @@ const ACCESS: Record<Access, string> = {
   OWNER: 'Read, edit and share',
   WRITES: 'Only write rows',
 };
-const LIFETIMES = { Never: 0, 'In 7 days': 7, 'In 30 days': 30, 'In 90 days': 90, 'In a year': 365 };
-const DAY_MS = 86_400_000;
+const LIFETIMES = { 'In 7 days': 7, 'In 30 days': 30, 'In 90 days': 90, 'In a year': 365 };
 
 async function listCanvases(api: Api): Promise<Choice[]> {
   const found: Choice[] = [];
@@ -51,8 +51,7 @@ function NewKey({ canvases, onDone }: { canvases: readonly Choice[]; onDone(secr
     const onlyWrites = writes ? tableIds.filter((id) => tables.some((table) => table.id === id)) : null;
     if (canvasIds.length === 0) throw new Error('Choose at least one canvas.');
     if (onlyWrites?.length === 0) throw new Error('Choose at least one table.');
-    const days = Number(field('days'));
-    const expiresAt = days > 0 ? new Date(Date.now() + days * DAY_MS).toISOString() : null;
+    const expiresAt = readExpiry(field);
     const input = { name: field('name'), canvasIds, role: writes ? 'EDITOR' : access, onlyWrites, expiresAt } as const;
     onDone((await api.request(operations.CreateApiKey, { input })).createApiKey.secret);
   }
@@ -89,15 +88,7 @@ function NewKey({ canvases, onDone }: { canvases: readonly Choice[]; onDone(secr
         />
       )}
       <Problem error={error} />
-      <Field label="Expires">
-        <select name="days">
-          {Object.entries(LIFETIMES).map(([label, days]) => (
-            <option key={label} value={days}>
-              {label}
-            </option>
-          ))}
-        </select>
-      </Field>
+      <ExpiryField lifetimes={LIFETIMES} />
       <CreateActions onCancel={() => onDone(null)} />
     </Form>
   );

@@ -6,6 +6,7 @@ import { inReadingOrder, showsOnDashboard } from '../dashboard/shown.js';
 import type { ShownNode } from '../results/control.js';
 import { InputControl } from '../results/InputControl.js';
 import { Button } from '../ui/Button.js';
+import { ExpiryField, readExpiry } from '../ui/Expiry.js';
 import { Field } from '../ui/Field.js';
 import { Form } from '../ui/Form.js';
 import { Loading, Unfetched } from '../ui/Notice.js';
@@ -19,8 +20,7 @@ const INPUT_USES = {
   embed: 'Locked by the embed token',
   hidden: 'Hidden, and follows the canvas',
 };
-const LIFETIMES = { Never: 0, 'In a day': 1, 'In a week': 7, 'In 30 days': 30, 'In a year': 365 };
-const DAY_MS = 86_400_000;
+const LIFETIMES = { 'In a day': 1, 'In a week': 7, 'In 30 days': 30, 'In a year': 365 };
 
 type Use = keyof typeof INPUT_USES;
 
@@ -61,14 +61,13 @@ function LinkForm({ canvasId, nodes, results, onCreated, onDone }: Choosing) {
   }
 
   async function create(field: (name: string) => string) {
-    const days = Number(field('days'));
     const input = {
       name: field('name'),
       nodeIds: used('listed').map(({ id }) => id),
       lockedInputs: Object.fromEntries(used('locked').map(({ id, name }) => [name, values.get(id) ?? null])),
       embedInputs: used('embed').map(({ name }) => name),
       origins: field('origins').match(/[^\s,]+/g),
-      expiresAt: days > 0 ? new Date(Date.now() + days * DAY_MS).toISOString() : null,
+      expiresAt: readExpiry(field),
     };
     onCreated((await api.request(operations.CreateLink, { canvasId, input })).createLink);
   }
@@ -128,15 +127,7 @@ function LinkForm({ canvasId, nodes, results, onCreated, onDone }: Choosing) {
           ))}
         </fieldset>
       )}
-      <Field label="Expires">
-        <select name="days">
-          {Object.entries(LIFETIMES).map(([label, days]) => (
-            <option key={label} value={days}>
-              {label}
-            </option>
-          ))}
-        </select>
-      </Field>
+      <ExpiryField lifetimes={LIFETIMES} />
       <Field label="Sites that may embed it" hint="Separate them with spaces. With none, it opens only by itself.">
         <input name="origins" autoComplete="off" spellCheck={false} placeholder="https://app.example.com" />
       </Field>
