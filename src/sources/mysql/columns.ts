@@ -4,7 +4,7 @@ import { type BitForm, readBits } from './bits.js';
 
 const { Types } = mysql;
 const UNSIGNED = 32;
-/** On a BIT column, it marks a computed one. */
+/** On a BIT column of MariaDB, it marks a computed one. */
 const BINARY = 128;
 const BINARY_CHARSET = 63;
 
@@ -30,13 +30,15 @@ const OTHERS = new Map([
   [Types.NULL, 'VARCHAR'],
 ]);
 
-/** What a query's text tells of its columns, where their description does not. */
+/** What a query's text and its server tell of its columns, where their description does not. */
 export interface QueryTraits {
+  readonly isMariaDb: boolean;
   readonly mayRound: boolean;
   readonly computedBits: BitForm;
 }
 
-export function mysqlColumn(field: mysql.FieldPacket, { mayRound, computedBits }: QueryTraits): ResultColumn {
+export function mysqlColumn(field: mysql.FieldPacket, traits: QueryTraits): ResultColumn {
+  const { isMariaDb, mayRound, computedBits } = traits;
   const { name, columnType = Types.NULL, columnLength = 0, decimals } = field;
   const unsigned = (Number(field.flags) & UNSIGNED) !== 0;
   const integer = INTEGERS.get(columnType);
@@ -51,7 +53,8 @@ export function mysqlColumn(field: mysql.FieldPacket, { mayRound, computedBits }
     return { name, type: 'DECIMAL', isRounded: mayRound && !field.orgTable };
   }
   if (columnType === Types.BIT) {
-    const form = Number(field.flags) & BINARY ? computedBits : 'bytes';
+    const isComputed = isMariaDb ? Number(field.flags) & BINARY : !(field.schema && field.orgTable);
+    const form = isComputed ? computedBits : 'bytes';
     return { name, type: 'UBIGINT', toText: (sent: Buffer) => readBits(sent, name, columnLength, form) };
   }
   if (columnType === Types.GEOMETRY || columnType === Types.VECTOR)

@@ -27,7 +27,7 @@ const BEGIN = [
 ];
 
 // Behind a balancer the same id may be another's connection, but then its client's host and port differ.
-const SESSIONS = "SELECT id, CONCAT(id, ' ', host) AS ticket FROM information_schema.processlist";
+const SESSIONS = "SELECT CONCAT(id, ' ', host) AS ticket, VERSION() AS version FROM information_schema.processlist";
 
 /** Lock waits, deadlocks, shutdown, a killed query or connection, and the database's own time limits. */
 const PASSING = new Set([1053, 1205, 1213, 1317, 1927, 1969, 3024]);
@@ -63,9 +63,10 @@ export const mysqlDriver: Driver = {
     try {
       const [session] = await ask(connection, `${SESSIONS} WHERE id = CONNECTION_ID()`);
       for (const text of BEGIN) await ask(connection, text);
+      const isMariaDb = String(session?.version).includes('MariaDB');
       return {
         ticket: String(session?.ticket),
-        read: (statement, receiver) => read(connection, statement, receiver),
+        read: (statement, receiver) => read(connection, isMariaDb, statement, receiver),
         close: async () => close(connection),
       };
     } catch (error) {
@@ -150,19 +151,27 @@ async function prepare(connection: mysql.Connection, text: string, collations = 
   }
 }
 
-async function read(connection: mysql.Connection, { text, values }: Statement, receiver: Receiver): Promise<void> {
+async function read(
+  connection: mysql.Connection,
+  isMariaDb: boolean,
+  { text, values }: Statement,
+  receiver: Receiver,
+): Promise<void> {
   const options = { sql: text, rowsAsArray: true };
   // SHOW has no form that writes. Some of its forms are described only when they run, and some cannot be prepared.
-  const shows = scan(text, mysqlLexis).tokens[0]?.text.toLowerCase() === 'show';
+  const verb = scan(text, mysqlLexis).tokens[0]?.text.toLowerCase() ?? '';
+  const shows = verb === 'show';
+  // Nor does MySQL describe a plan beforehand. It discards the rows of an EXPLAIN ANALYZE, wherever they were bound.
+  const explains = !isMariaDb && ['explain', 'describe', 'desc'].includes(verb);
   const width = await prepare(connection, text).catch((error) => {
     if (shows && values.length === 0 && error.errno === CANNOT_PREPARE) return null;
     throw queryFailure(error);
   });
   // A read-only transaction allows INTO OUTFILE. However it is disguised, it has no columns, as the server tells us.
-  if (width === 0 && !shows) {
+  if (width === 0 && !shows && !explains) {
     throw new RunFailure('EXECUTION', 'A DATA node is read-only, so its statement must give rows.');
   }
-  const traits = { mayRound: rounds(text, mysqlLexis), computedBits: computedBitForm(text) };
+  const traits = { isMariaDb, mayRound: rounds(text, mysqlLexis), computedBits: computedBitForm(text, isMariaDb) };
   await new Promise<void>((resolve, reject) => {
     const guarded = (work: () => void): void => {
       try {

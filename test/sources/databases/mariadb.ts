@@ -8,6 +8,10 @@ import mysql from 'mysql2/promise';
 import { createTestFolder } from '../../support/folder.js';
 import { findProgram } from '../../support/needs.js';
 
+/** The folder of MySQL's programs, if they are to stand in for MariaDB's. */
+export const MYSQL = process.env.TEST_MYSQL;
+const program = (maria: string, other: string) => (MYSQL ? join(MYSQL, other) : findProgram(maria));
+
 async function freePort() {
   const probe = createServer().listen(0, '127.0.0.1');
   await once(probe, 'listening');
@@ -20,7 +24,7 @@ async function freePort() {
 async function launch(flags: string[], attempts = 5) {
   const port = await freePort();
   const network = ['--bind-address=127.0.0.1', `--port=${port}`, '--skip-name-resolve'];
-  const child = spawn(findProgram('mariadbd'), [...flags, ...network]);
+  const child = spawn(program('mariadbd', 'mysqld'), [...flags, ...network, ...(MYSQL ? ['--mysqlx=off'] : [])]);
   const exited = once(child, 'close');
   let output = '';
   const ready = await new Promise((resolve, reject) => {
@@ -42,15 +46,19 @@ export async function startMariaDb(flags: string[] = []) {
     '--no-defaults',
     `--datadir=${join(folder, 'data')}`,
     `--user=${userInfo().username}`,
-    '--innodb-log-file-size=4M',
+    MYSQL ? '--skip-log-bin' : '--innodb-log-file-size=4M',
   ];
-  await promisify(execFile)(findProgram('mariadb-install-db'), [
+  await promisify(execFile)(program('mariadb-install-db', 'mysqld'), [
     ...common,
-    '--auth-root-authentication-method=normal',
-    '--skip-test-db',
+    ...(MYSQL ? ['--initialize-insecure'] : ['--auth-root-authentication-method=normal', '--skip-test-db']),
   ]);
   const socketPath = join(folder, 's');
-  const { port, child, exited } = await launch([...common, ...flags, `--socket=${socketPath}`]);
+  const { port, child, exited } = await launch([
+    ...common,
+    ...flags,
+    `--socket=${socketPath}`,
+    ...(MYSQL ? ['--secure-file-priv='] : []),
+  ]);
   const root = await mysql.createConnection({ socketPath, user: 'root', multipleStatements: true });
   await root.query(`
     CREATE DATABASE shop CHARACTER SET utf8mb4; USE shop;
@@ -60,7 +68,9 @@ export async function startMariaDb(flags: string[] = []) {
     /** The rows that the database's own client prints. */
     async client(text: string) {
       const login = ['--no-defaults', `--socket=${socketPath}`, '--user=root', '--default-character-set=utf8mb4'];
-      const { stdout } = await promisify(execFile)(findProgram('mariadb'), [...login, '-BNe', text, 'shop']);
+      // Some builds of MySQL's client have a collation of their own.
+      if (MYSQL) login.push('--init-command=SET NAMES utf8mb4');
+      const { stdout } = await promisify(execFile)(program('mariadb', 'mysql'), [...login, '-BNe', text, 'shop']);
       return stdout
         .split('\n')
         .slice(0, -1)

@@ -5,10 +5,10 @@ import { parseAddress } from '../../../src/sources/databases/address.js';
 import { mysqlDriver } from '../../../src/sources/mysql/driver.js';
 import { needs } from '../../support/needs.js';
 import { startTestServer } from '../../support/server.js';
-import { startMariaDb } from './mariadb.js';
+import { MYSQL, startMariaDb } from './mariadb.js';
 import { browse, createSource, sourcedCanvas, testSource, typed } from './sourced-canvas.js';
 
-describe.runIf(needs('mariadb', 'mariadbd', 'mariadb-install-db'))('MariaDB', () => {
+describe.runIf(MYSQL || needs('mariadb', 'mariadbd', 'mariadb-install-db'))(MYSQL ? 'MySQL' : 'MariaDB', () => {
   let server, maria, shop;
 
   beforeAll(async () => {
@@ -47,7 +47,12 @@ describe.runIf(needs('mariadb', 'mariadbd', 'mariadb-install-db'))('MariaDB', ()
     ["enum('a', 'b')", "'b'", 'VARCHAR', 'b'],
     ["set('a', 'b')", "'a,b'", 'VARCHAR', 'a,b'],
     ['json', '\'{"n": 9007199254740993}\'', 'JSON', '{"n": 9007199254740993}'],
-    ['uuid', "'a0eebc99-9c0b-4ef8-bb6d-6bb9bd380a11'", 'VARCHAR', 'a0eebc99-9c0b-4ef8-bb6d-6bb9bd380a11'],
+    [
+      MYSQL ? 'char(36)' : 'uuid',
+      "'a0eebc99-9c0b-4ef8-bb6d-6bb9bd380a11'",
+      'VARCHAR',
+      'a0eebc99-9c0b-4ef8-bb6d-6bb9bd380a11',
+    ],
     ['blob', "x'00ff5c'", 'BLOB', Buffer.from([0, 255, 92]).toString('base64')],
     ['point', 'point(1.5, 2)', 'JSON', '{"x":1.5,"y":2}'],
   ];
@@ -78,6 +83,18 @@ describe.runIf(needs('mariadb', 'mariadbd', 'mariadb-install-db'))('MariaDB', ()
   const printed = async (code) =>
     (await shop.rows(code)).map((row) => Object.values(row).map((it) => `${it ?? 'NULL'}`));
 
+  /** MySQL says less of a computed BIT, so more values are declined. One at a time, no refusal hides a wrong number. */
+  async function expectSameOrDeclined(form, rest) {
+    for (const column of ['flag', 'mask', 'wide']) {
+      for (const id of [1, 2, 3]) {
+        const query = (plus) => `select ${form.replaceAll('X', column)}${plus} from lamps where id = ${id} ${rest}`;
+        const answer = await printed(query('')).catch((error) => error);
+        if (answer instanceof Error && column !== 'flag') expect(answer.message).toMatch(/does not say.*Add \+ 0/);
+        else expect(answer, query('')).toEqual(await maria.client(query(' + 0')));
+      }
+    }
+  }
+
   test('a BIT is the same number however it is computed, or the node says that it cannot tell', async () => {
     await maria.sql(`CREATE TABLE lamps (id int, flag bit(1), mask bit(8), wide bit(16));
       INSERT INTO lamps VALUES (1, 1, 49, 12337), (2, 0, 5, 10), (3, NULL, 200, 0)`);
@@ -92,7 +109,8 @@ describe.runIf(needs('mariadb', 'mariadbd', 'mariadb-install-db'))('MariaDB', ()
       ['(select X from lamps l where l.id = lamps.id)', ''],
     ]) {
       const query = (plus) => `select ${each(form, plus)} from lamps ${rest}`;
-      expect(await printed(query('')), form).toEqual(await maria.client(query(' + 0')));
+      if (MYSQL && form !== 'X') await expectSameOrDeclined(form, rest);
+      else expect(await printed(query('')), form).toEqual(await maria.client(query(' + 0')));
     }
     const twice = (column) =>
       `select ${column} from lamps where id = 1 union all select ${column} from lamps where id = 2`;
@@ -154,7 +172,8 @@ describe.runIf(needs('mariadb', 'mariadbd', 'mariadb-install-db'))('MariaDB', ()
     "select * from items into outfile 'FOLDER/out'",
     "select 1 into dumpfile 'FOLDER/out'",
     "select 1 /*! into outfile 'FOLDER/out' */",
-    "select 1 as $a$ into outfile 'FOLDER/out' -- $a$",
+    // In MySQL, $a$ is no name.
+    ...(MYSQL ? [] : ["select 1 as $a$ into outfile 'FOLDER/out' -- $a$"]),
     "select 1. into outfile 'FOLDER/out'",
     "load data local infile 'FOLDER/more.tsv' into table items",
   ];
@@ -178,6 +197,14 @@ describe.runIf(needs('mariadb', 'mariadbd', 'mariadb-install-db'))('MariaDB', ()
     await expectUntouched();
   });
 
+  test('EXPLAIN ANALYZE writes no file, even if the scanner lets it by', async () => {
+    const session = await mysqlDriver.open(parseAddress(maria.url));
+    const text = `explain analyze select * from items into outfile '${maria.folder}/out'`;
+    await Promise.allSettled([session.read({ text, values: [] }, { columns() {}, row() {} })]);
+    await session.close();
+    await expectUntouched();
+  });
+
   test('a cancel stops the query on the database too', async () => {
     const busy = () => maria.sql("select id from information_schema.processlist where info like 'select benchmark%'");
     const { canvas, add } = await sourcedCanvas(server, maria.url);
@@ -194,13 +221,13 @@ describe.runIf(needs('mariadb', 'mariadbd', 'mariadb-install-db'))('MariaDB', ()
   test('a source can be tested and browsed', async () => {
     expect(await testSource(shop.admin, shop.dataSourceId)).toEqual({
       ok: true,
-      message: expect.stringContaining('MariaDB'),
+      message: MYSQL ? (await maria.client('select version()'))[0][0] : expect.stringContaining('MariaDB'),
     });
     expect((await browse(shop.admin, shop.dataSourceId))[0]).toEqual({
       schema: 'shop',
       name: 'items',
       columns: [
-        { name: 'id', type: 'int(11)', nullable: false },
+        { name: 'id', type: MYSQL ? 'int' : 'int(11)', nullable: false },
         { name: 'name', type: 'varchar(20)', nullable: true },
       ],
     });
@@ -223,7 +250,12 @@ describe.runIf(needs('mariadb', 'mariadbd', 'mariadb-install-db'))('MariaDB', ()
   test.each([
     [(url) => url.replace('w0rd', 'wrong'), 'it refused the user name or password'],
     [(url) => url.replace('/shop', '/absent'), 'it has no such database for this user'],
-    [(url) => `${url}?sslmode=verify-ca`, 'TLS failed, so check sslmode and sslca'],
+    [
+      (url) => `${url}?sslmode=verify-ca`,
+      MYSQL
+        ? 'TLS failed, since its certificate is not trusted, so give its authority in sslca'
+        : 'TLS failed, so check sslmode and sslca',
+    ],
   ])('a failure to connect gives its cause and no part of the URL (%#)', async (change, cause) => {
     expect(await testSource(shop.admin, await createSource(shop.admin, change(maria.url)))).toEqual({
       ok: false,
