@@ -1,5 +1,5 @@
-// Installs Millpond outside the checkout, as a user would, and tries it. Usage: node scripts/try-package.mjs [--git]
-// The package is the tarball of the working tree or, with --git, the last commit by its git URL.
+// Installs Millpond outside the checkout, as a user would, and tries it. Usage: node scripts/try-package.mjs [--git | TARBALL]
+// The package is the tarball given, or one of the working tree or, with --git, the last commit by its git URL.
 import assert from 'node:assert/strict';
 import { execFileSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
@@ -16,8 +16,9 @@ const env = Object.fromEntries(Object.entries(process.env).filter(([key]) => !/^
 const run = (command, args, cwd = folder) => execFileSync(command, args, { cwd, env, encoding: 'utf8' }).trim();
 
 function makeSource() {
-  if (process.argv.includes('--git'))
-    return `git+${pathToFileURL(resolve())}#${run('git', ['rev-parse', 'HEAD'], '.')}`;
+  const [given] = process.argv.slice(2);
+  if (given === '--git') return `git+${pathToFileURL(resolve())}#${run('git', ['rev-parse', 'HEAD'], '.')}`;
+  if (given) return resolve(given);
   run('npm', ['pack', '--loglevel=error', '--pack-destination', folder], '.');
   return `./${name}-${version}.tgz`;
 }
