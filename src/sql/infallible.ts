@@ -1,13 +1,14 @@
 // Knows a few expressions to give a value for any row, so that a view need not try them. All else may fail.
 import { fold } from './tokens.js';
-import { nodesOf, type TreeNode } from './tree.js';
+import { hasOnly, nodesOf, type TreeNode } from './tree.js';
 
 /** Values of one family can be compared, and stand in one CASE, with no cast that could fail. */
 type Family = 'number' | 'text' | 'truth' | 'time' | 'date';
 
 interface Expression extends TreeNode {
   readonly child?: Expression;
-  readonly cast_type?: { readonly id: string };
+  /** The parser leaves a type as the name that was written. */
+  readonly cast_type?: { readonly type_info?: { readonly expr?: TreeNode & { readonly type_name?: string } } };
   readonly value?: { readonly type: { readonly id: string } };
   readonly input?: Expression;
   readonly lower?: Expression;
@@ -24,7 +25,13 @@ const FAMILIES: ReadonlyMap<string, Family> = new Map([
   ['DATE', 'date'],
 ]);
 const PARTS = ['year', 'quarter', 'month', 'day', 'isodow', 'dayofweek', 'hour', 'minute'];
+const TYPE_FIELDS = ['class', 'type', 'query_location', 'type_name'];
 const MOST_NODES = 200;
+
+function castsToDate({ cast_type }: Expression): boolean {
+  const type = cast_type?.type_info?.expr ?? {};
+  return fold(type.type_name ?? '') === 'date' && hasOnly(type, TYPE_FIELDS);
+}
 
 /** `typeOf` gives the type of a column by its folded name. */
 export function isInfallible(expression: TreeNode, typeOf: (name: string) => string | undefined): boolean {
@@ -51,7 +58,7 @@ export function isInfallible(expression: TreeNode, typeOf: (name: string) => str
         return decides ? shared([...checks.map(({ then_expr }) => then_expr), node.else_expr]) : undefined;
       }
       case 'CAST':
-        return node.cast_type?.id === 'DATE' && familyOf(node.child) === 'time' ? 'date' : undefined;
+        return castsToDate(node) && familyOf(node.child) === 'time' ? 'date' : undefined;
       case 'FUNCTION': {
         const isPart = PARTS.includes(fold(node.function_name ?? '')) && children.length === 1 && !node.schema;
         return isPart && ['time', 'date'].includes(shared(children) ?? '') ? 'number' : undefined;

@@ -1,4 +1,5 @@
 // A view must be, to every reader, what the same query gives as a table in plain DuckDB.
+import { open } from 'node:fs/promises';
 import { DuckDBInstance } from '@duckdb/node-api';
 import fc from 'fast-check';
 import { describe, expect, test, vi } from 'vitest';
@@ -146,6 +147,16 @@ describe("a view's errors are its own", () => {
     expect([view.view !== undefined, (await page(view)).length]).toEqual([true, 12]);
   });
 
+  test('and is not tried, so a view of nothing else reads no row', async () => {
+    const times = await run("select timestamp '2024-01-01' + interval (i) hour as t, i from range(300) r(i)");
+    // With its first page spoilt, the file still has its header, but any scan of `t` fails.
+    const file = await open((await frames.store.openWhole(times)).path, 'r+');
+    await file.write(Buffer.alloc(32, 255), 0, 32, 4).finally(() => file.close());
+    const harmless = 't::date, cast(t as DATE), hour(t), isodow(t) >= 6, case when i > 1 then t else t end';
+    expect((await run(`select ${harmless} from times`, { times })).rowCount).toBe(300);
+    await expect(run('select t::time from times', { times })).rejects.toThrow();
+  });
+
   test('also when only that expression is new', async () => {
     const previous = await run('select a, length(c) n from p', { p });
     await expect(run('select a, c::int n from p', { p }, { previous })).rejects.toThrow('Conversion Error');
@@ -193,6 +204,7 @@ test.each([
   ['select a from p where b < 3', 'select a from p where b < 3 order by a', true],
   ['select b from p where b = 1 and a < 200', 'select b from p where b = 1 and a > 1 and a < 207', true],
   ['select a from p, s where a < 20 and s.b = 1', 'select a from p where a < 40', false],
+  ['select a from p where a % 64 < 32 and a < 256', 'select a from p where a % 64 >= 32 and a < 256', false],
   ['select a from p where a < 100', 'select a from p where a >= 200', false],
   ['select a as x from p', 'select 299 - a as x from p', false],
   ['select a as x from p', 'select a as y from p', false],
