@@ -5,7 +5,7 @@ import type { TaskContext } from '../pool/task.js';
 import { readColumn } from '../tables.js';
 import { hasLeaf, replaceLeaves } from '../types.js';
 import { selectOrigins, selectRelation } from '../views/select-relation.js';
-import { isView, type Relation, storedRows } from '../views/view.js';
+import { isView, type OpenView, type Relation, storedRows } from '../views/view.js';
 
 /** Two frames with the same number of rows, and columns that both have with the same types. */
 export interface Pair {
@@ -86,16 +86,12 @@ async function findEqualColumns(connection: DuckDBConnection, pair: Pair, reach?
  * they can be compared with no sort.
  */
 async function haveSameOrigins(connection: DuckDBConnection, { before, after, rowCount }: Pair): Promise<boolean> {
-  const sides: string[] = [];
-  for (const view of [before, after]) {
-    if (!isView(view)) return false;
-    const origins = await selectOrigins(view);
-    sides.push(`(SELECT bitstring_agg(origin, 0, ${storedRows(view.tables[0].relation)}) AS bits FROM (${origins}))`);
-  }
-  return hasRow(
-    connection,
-    `FROM ${sides[0]} a, ${sides[1]} b WHERE a.bits = b.bits AND bit_count(a.bits) = ${rowCount}`,
-  );
+  if (!isView(before) || !isView(after)) return false;
+  // DuckDB's own `bitstring_agg` takes four times as long.
+  const wordsOf = async (view: OpenView): Promise<string> =>
+    `(SELECT origin >> 5 AS word, bit_or(1::BIGINT << (origin & 31)) AS bits FROM (${await selectOrigins(view)}) GROUP BY 1)`;
+  const shared = `SELECT sum(bit_count(a.bits & b.bits)) FROM ${await wordsOf(before)} a JOIN ${await wordsOf(after)} b USING (word)`;
+  return Number((await connection.runAndReadAll(shared)).value(0, 0)) === rowCount;
 }
 
 async function findEqualInViews(connection: DuckDBConnection, pair: Pair, alike: readonly string[]): Promise<Column[]> {
