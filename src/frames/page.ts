@@ -17,6 +17,8 @@ export interface Page {
 }
 
 const MAX_PAGE_MB = 64;
+/** DuckDB's rows at a time. */
+const CHUNK_ROWS = 2048;
 
 /** For a FROM clause. */
 export function pageSource({ body, offset, limit }: Page): string {
@@ -28,20 +30,31 @@ export function encodeChunk(chunk: DuckDBDataChunk): Json[][] {
   return Array.from({ length: chunk.rowCount }, (_, row) => vectors.map((vector) => encodeItem(vector, row)));
 }
 
+function mustBeWhole(count: number, { limit }: Page): void {
+  if (count !== limit) throw new Error(`A dataframe's file gave ${count} of ${limit} rows.`);
+}
+
 export async function* readChunks(
   connection: DuckDBConnection,
   page: Page,
   columns: readonly Column[],
 ): AsyncGenerator<DuckDBDataChunk> {
   const names = columns.map(({ name }) => quoteName(name));
-  const result = await connection.stream(`SELECT ${names.join(', ')} FROM ${pageSource(page)}`);
+  const query = `SELECT ${names.join(', ')} FROM ${pageSource(page)}`;
+  if (page.limit <= CHUNK_ROWS) {
+    // Streaming would hold as much at once, and takes twice as long.
+    const result = await connection.run(query);
+    mustBeWhole(result.rowCount, page);
+    for (let index = 0; index < result.chunkCount; index++) yield result.getChunk(index);
+    return;
+  }
   let count = 0;
-  for await (const chunk of result) {
+  for await (const chunk of await connection.stream(query)) {
     count += chunk.rowCount;
     yield chunk;
   }
   // A streamed result that fails halfway just ends.
-  if (count !== page.limit) throw new Error(`A dataframe's file gave ${count} of ${page.limit} rows.`);
+  mustBeWhole(count, page);
 }
 
 /** Encoded rows, a few thousand at a time. */
@@ -63,7 +76,8 @@ export async function printPage(
   input: { page: Page; columns: readonly Column[] },
   context: TaskContext,
 ): Promise<string> {
-  return printRows(readPage(await context.connect('shared'), input.page, input.columns), input.columns);
+  const connection = await context.connect('shared', input.page.limit);
+  return printRows(readPage(connection, input.page, input.columns), input.columns);
 }
 
 /** A JSON array of the rows. Text crosses between processes faster than objects do. */
