@@ -3,25 +3,32 @@ import { stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { RunFailure, type Table } from '../../frames/frames.js';
 import type { TaskContext } from '../../frames/pool/task.js';
+import { sealTable } from '../../frames/seal.js';
 import type { Archive } from './archive.js';
-import { toUtf8 } from './decode.js';
 import { getBinaryFormat, textFormat } from './format.js';
 import type { Grid } from './grid.js';
 import { type Job, unreadable } from './job.js';
-import { readJson } from './json.js';
-import { noticeTotals } from './notice-totals.js';
 import type { FileOptions } from './options.js';
-import { readParquet } from './parquet.js';
-import { readSheets } from './sheets.js';
 import type { NamedFile } from './unpack.js';
-import { writeGrid } from './write-grid.js';
-import { openXlsx } from './xlsx.js';
 
 const MAX_NOTICES = 20;
 
-// Their libraries take longer to load than most files take to read, and each child process pays that anew.
-const openCsv: typeof import('./csv.js').openCsv = async (...given) => (await import('./csv.js')).openCsv(...given);
-const openOds: typeof import('./ods.js').openOds = async (...given) => (await import('./ods.js')).openOds(...given);
+/** Loading every reader takes longer than most files take to read, and each child process pays that anew. */
+function lazily<Given extends unknown[], Found>(
+  load: () => Promise<(...given: Given) => Found | Promise<Found>>,
+): (...given: Given) => Promise<Found> {
+  return async (...given) => (await load())(...given);
+}
+
+const noticeTotals = lazily(async () => (await import('./notice-totals.js')).noticeTotals);
+const openCsv = lazily(async () => (await import('./csv.js')).openCsv);
+const openOds = lazily(async () => (await import('./ods.js')).openOds);
+const openXlsx = lazily(async () => (await import('./xlsx.js')).openXlsx);
+const readJson = lazily(async () => (await import('./json.js')).readJson);
+const readParquet = lazily(async () => (await import('./parquet.js')).readParquet);
+const readSheets = lazily(async () => (await import('./sheets.js')).readSheets);
+const toUtf8 = lazily(async () => (await import('./decode.js')).toUtf8);
+const writeGrid = lazily(async () => (await import('./write-grid.js')).writeGrid);
 
 export interface ImportRequest {
   readonly path: string;
@@ -45,7 +52,7 @@ export async function importFile(
   });
   const shown = [...notices].slice(0, MAX_NOTICES);
   if (notices.size > shown.length) shown.push(`${notices.size - shown.length} more notices are not shown.`);
-  return { table, notices: shown };
+  return { table: { ...table, seal: await sealTable(table) }, notices: shown };
 }
 
 async function readTable(file: NamedFile, job: Job, context: TaskContext, unpacked = false): Promise<Table> {
@@ -82,7 +89,7 @@ async function readTable(file: NamedFile, job: Job, context: TaskContext, unpack
     throw unreadable(`The option "format" says ${format}, but the file is not a workbook. Remove the option.`);
   }
   const text = await toUtf8(file.path, job);
-  if ((format ?? (await textFormat(text, file.name))) === 'json') return write(readJson(text, job));
+  if ((format ?? (await textFormat(text, file.name))) === 'json') return write(await readJson(text, job));
 
   const csv = await openCsv(text, job);
   try {

@@ -1,7 +1,11 @@
+import { createRequire } from 'node:module';
 import type { DuckDBConnection } from '@duckdb/node-api';
-import { type DataType, Type, tableFromIPC } from '@uwdata/flechette';
+import type { DataType } from '@uwdata/flechette';
 import { quotePath } from '../../frames/quote.js';
 import { excerpt, type Job, unreadable } from './job.js';
+
+// An import would first search its text for exports, which takes six times as long as loading it.
+const { Type, tableFromIPC }: typeof import('@uwdata/flechette') = createRequire(import.meta.url)('@uwdata/flechette');
 
 /** A simple value at any depth of a column, with what the file says of it and DuckDB does not heed. */
 export interface Leaf {

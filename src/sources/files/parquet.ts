@@ -30,9 +30,9 @@ export async function readParquet(upload: string, output: string, job: Job, cont
   const path = join(job.scratch, 'upload.parquet');
   await linkOrCopy(upload, path);
   const table = await describeFile(path, context);
-  const connection = await context.connect('private');
+  const connection = await context.connect('shared');
   try {
-    if (!(await isNative(connection, path))) return await rewrite(connection, table, output, job);
+    if (!(await isNative(connection, path))) return await rewrite(connection, table, output, job, context);
     if ((await stat(path)).size <= VERIFIED_BYTES) {
       await connection.run(`SELECT max(hash(COLUMNS(*))) FROM ${scanFile(path)}`);
     }
@@ -52,9 +52,15 @@ async function isNative(connection: DuckDBConnection, path: string): Promise<boo
   return result.value(0, 0) === true;
 }
 
-async function rewrite(connection: DuckDBConnection, table: Table, output: string, job: Job): Promise<Table> {
-  await checkEncodings(connection, table.path);
-  const columns = await readLeaves(connection, table.path, job);
+async function rewrite(
+  shared: DuckDBConnection,
+  table: Table,
+  output: string,
+  job: Job,
+  context: TaskContext,
+): Promise<Table> {
+  await checkEncodings(shared, table.path);
+  const columns = await readLeaves(shared, table.path, job);
   const isPlain =
     table.columns.every(({ type }) => PLAIN_TYPES.test(type)) &&
     !columns.flat().some((leaf) => leaf.losesNanoseconds || needsMending(leaf));
@@ -66,6 +72,8 @@ async function rewrite(connection: DuckDBConnection, table: Table, output: strin
   const path = wide.size > 0 ? join(job.scratch, 'bare.parquet') : table.path;
   if (wide.size > 0) await copyUnannotated(table.path, path, wide);
 
+  // Mending adds functions to the database.
+  const connection = await context.connect('private');
   // The optimizer would trust the statistics.
   await connection.run('PRAGMA disable_optimizer');
   const from = scanFile(path);
