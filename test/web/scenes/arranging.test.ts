@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { button, drag, expectRows } from '../browser.js';
+import { button, drag, expectRows, scene } from '../browser.js';
 
-export function arranging(world) {
+scene('arranging a dashboard', (world) => {
   test('tiles are arranged by hand and by keys, which runs nothing, and stack on a phone', async () => {
     const canvas = await world.canvas();
     await canvas.sql('a', 'select 1 as n', { options: { layout: 'junk' } });
@@ -42,4 +42,4 @@ export function arranging(world) {
     await button(page, 'Reset layout').click();
     await expect.poll(stored).toEqual({});
   });
-}
+});
