@@ -13,6 +13,7 @@ import { makesTable } from '../workspace/kinds.js';
 import { isCurrent, Reason, statusOf } from '../workspace/status.js';
 import { useCanEdit, useCanvas, useWorkspace } from '../workspace/workspace.js';
 import { ColumnMenu } from './ColumnMenu.js';
+import { SharedFilter, useBinding } from './SharedFilter.js';
 
 interface NodeBodyProps {
   node: NodeDocument;
@@ -32,6 +33,7 @@ function Computed({ node, showCode, focusCode, onCodeFocused }: NodeBodyProps) {
   const canEdit = useCanEdit();
   const rows = result?.dataframe && makesTable(node.kind) && sharedRows(workspace, node.id, result.dataframe);
   const number = bigNumberOf(node);
+  const binding = useBinding(node);
   const hint =
     node.kind === 'CHART' && isBlank
       ? 'Write Vega-Lite here, or select a table and choose “Chart this”.'
@@ -65,6 +67,8 @@ function Computed({ node, showCode, focusCode, onCodeFocused }: NodeBodyProps) {
           <>
             {rows && number ? (
               <BigNumber node={node} settings={number} source={rows} />
+            ) : binding && output.data && !output.error ? (
+              <SharedFilter node={node} binding={binding} output={output.data} />
             ) : result?.outputId ? (
               <Output kind={node.kind} name={node.name} output={output.data} error={output.error} />
             ) : (

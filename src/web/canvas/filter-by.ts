@@ -60,3 +60,22 @@ export async function filterFor(live: LiveCanvas, node: NodeDocument, { name, ty
     sql: (input) => where(`($${input} is null or ${column} = $${input})`),
   };
 }
+
+/** For a chart's marks, of which several can be selected, NULL among them: `list_position` finds it and `in` does not. */
+export function filterBySeveral(node: NodeDocument, { name, type }: Column): Filter {
+  const column = quoteSql(name);
+  // A chart holds a DECIMAL as the nearest DOUBLE, which has 15 digits for sure.
+  const isWide = Number(/^DECIMAL\((\d+)/.exec(type)?.[1]) > 15;
+  const [value, as] = isWide
+    ? [`${column}::varchar::double`, 'double']
+    : familyOf(type) === 'text' && type !== 'VARCHAR'
+      ? [`${column}::varchar`, 'varchar']
+      : [column, type.toLowerCase()];
+  const choicesFrom = { nodeId: node.id, column: name };
+  return {
+    value: [],
+    options: { control: 'multiselect', label: name, choicesFrom, display: { takesNull: true } },
+    sql: (input) =>
+      `select *\nfrom ${quoteSql(node.name)}\nwhere len($${input}) = 0\n  or list_position($${input}::${as}[], ${value}) is not null\n`,
+  };
+}

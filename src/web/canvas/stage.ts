@@ -6,7 +6,7 @@ import { Store } from '../store.js';
 import { showError, showToast } from '../ui/Toasts.js';
 import { KINDS, sizeOf } from '../workspace/kinds.js';
 import type { Workspace } from '../workspace/workspace.js';
-import { filterFor } from './filter-by.js';
+import { filterBySeveral, filterFor } from './filter-by.js';
 import { COLUMN_GAP, findFreePlace, type Point, tidyLayout } from './layout.js';
 import { nameFrom, starterChart, starterPython, starterSql } from './starters.js';
 
@@ -129,16 +129,27 @@ export class Stage {
     void this.add({ kind, code, name: nameFrom(`${parent.name} ${KINDS[kind].name}`) }, beside);
   }
 
-  /** Adds an input for one of the columns of `parent`, and a query that keeps the rows which it picks. */
-  async filterBy(parent: NodeDocument, column: Column): Promise<void> {
+  /** Adds an input for one of the columns of `parent`, and a query that keeps the rows which it picks. Null if refused. */
+  async filterBy(
+    parent: NodeDocument,
+    column: Column,
+    { several = false } = {},
+  ): Promise<{ inputId: string; query: string } | null> {
     const { live } = this.workspace;
-    const { value, options, sql } = await filterFor(live, parent, column);
+    const { value, options, sql } = several ? filterBySeveral(parent, column) : await filterFor(live, parent, column);
     const taken = new Set([...live.state.nodes.values()].map(({ name }) => name.toLowerCase()));
-    let name = nameFrom(column.name);
-    for (let n = 2; taken.has(name); n++) name = `${nameFrom(column.name)}_${n}`;
+    function freeName(wanted: string): string {
+      let name = nameFrom(wanted);
+      for (let n = 2; taken.has(name); n++) name = `${nameFrom(wanted)}_${n}`;
+      taken.add(name);
+      return name;
+    }
+    const [name, query] = [freeName(column.name), freeName(`${parent.name.replace(/_filtered(_\d+)?$/, '')} filtered`)];
     const beside = { x: parent.x + sizeOf(parent).width + COLUMN_GAP, y: parent.y };
-    if (!(await this.add({ kind: 'INPUT', name, value, options, width: KINDS.SQL.width }, beside))) return;
-    await this.add({ kind: 'SQL', name: nameFrom(`${parent.name} filtered`), code: sql(name) }, beside);
+    const inputId = await this.add({ kind: 'INPUT', name, value, options, width: KINDS.SQL.width }, beside);
+    return inputId && (await this.add({ kind: 'SQL', name: query, code: sql(name) }, beside))
+      ? { inputId, query }
+      : null;
   }
 
   /** Adds a table that programs can write to, which starts with the columns and rows of `source`. */

@@ -3,6 +3,7 @@ import { LayoutDashboard, Lock } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
 import type { ResultsRequest } from '../../client/index.js';
 import { useApi, useResults } from '../../react/index.js';
+import { type Binding, bindingOf, withoutOwn } from '../cross-filter/binding.js';
 import type { ShownNode } from '../results/control.js';
 import { InputControl } from '../results/InputControl.js';
 import { ROWS_IN_REQUEST } from '../results/Table.js';
@@ -23,7 +24,7 @@ interface Props {
   /** The server must know them all. The address may set an input among them that does not show. */
   nodes: readonly ShownNode[];
   shows(node: ShownNode): boolean;
-  /** One tile by itself: no bar that tells of private values, and no layout. */
+  /** One tile by itself: no bar that tells of private values, no layout, and nothing else to filter. */
   bare?: boolean;
   arranging?: Arranging | undefined;
   /** Tells of work in progress on the shared canvas. */
@@ -70,38 +71,54 @@ function InputBar({
   );
 }
 
-function Tiles({
-  canvasId,
-  nodes,
-  progressOf,
-  arranging,
-  tiles,
-  places,
-  inputs,
-}: Props & { tiles: readonly ShownNode[]; places: Places | null; inputs: PrivateInputs }) {
-  const byName = inputsByName(nodes, inputs);
-  const nodeIds = tiles.map(({ id }) => id).sort();
-  const { results, status, problem } = useResults({ canvasId, nodeIds, inputs: byName, limit: ROWS_IN_REQUEST });
-
-  function statusOfTile(id: string): Status {
+function useTiles({ canvasId, progressOf }: Props, nodeIds: string[], inputs: ResultsRequest['inputs']) {
+  const { results, status, problem } = useResults({ canvasId, nodeIds, inputs, limit: ROWS_IN_REQUEST });
+  function statusOf(id: string): Status {
     if (status !== 'live' || !results.has(id)) return status === 'loading' ? 'running' : 'stale';
     return progressOf?.(id) ?? 'ran';
   }
+  return {
+    refusal: status === 'refused' ? problem?.message : undefined,
+    propsOf: (node: ShownNode) => ({ canvasId, node, inputs, result: results.get(node.id), status: statusOf(node.id) }),
+  };
+}
+
+/** It is watched by itself, under every input but its own, so that selecting on it changes only the others. */
+function FilteringTile({
+  node,
+  binding,
+  inputs,
+  ...props
+}: Props & { node: ShownNode; binding: Binding; inputs: PrivateInputs }) {
+  const { input } = binding;
+  const { propsOf } = useTiles(props, [node.id], withoutOwn(binding, inputsByName(props.nodes, inputs)));
+  const value = inputs.has(input.id) ? (inputs.get(input.id) ?? null) : input.value;
+  return <Tile {...propsOf(node)} filter={{ binding, value, onChange: (next) => setPrivateInput(input, next) }} />;
+}
+
+function Tiles({
+  tiles,
+  places,
+  inputs,
+  ...props
+}: Props & { tiles: readonly ShownNode[]; places: Places | null; inputs: PrivateInputs }) {
+  const { nodes, arranging, bare } = props;
+  // A guest is told of just the inputs that the link lets them set.
+  const bindingFor = (node: ShownNode) => (bare ? null : bindingOf(node, (id) => nodes.find((each) => each.id === id)));
+  const nodeIds = tiles.filter((node) => !bindingFor(node)).map(({ id }) => id);
+  const { refusal, propsOf } = useTiles(props, nodeIds.sort(), inputsByName(nodes, inputs));
 
   return (
     <>
-      {status === 'refused' && <p className="problem">{problem?.message}</p>}
-      {tiles.map((node) => (
-        <Cell key={node.id} node={node} places={places} arranging={arranging}>
-          <Tile
-            canvasId={canvasId}
-            node={node}
-            result={results.get(node.id)}
-            status={statusOfTile(node.id)}
-            inputs={byName}
-          />
-        </Cell>
-      ))}
+      {refusal && <p className="problem">{refusal}</p>}
+      {tiles.map((node) => {
+        const binding = bindingFor(node);
+        return (
+          <Cell key={node.id} node={node} places={places} arranging={arranging}>
+            {binding ? <FilteringTile {...props} {...{ node, binding, inputs }} /> : <Tile {...propsOf(node)} />}
+          </Cell>
+        );
+      })}
     </>
   );
 }

@@ -3,11 +3,13 @@ import { type CSSProperties, type ReactNode, useState } from 'react';
 import {
   type Api,
   type DownloadFormat,
+  type JsonObject,
   operations,
   type ResultsRequest,
   type WatchedResult,
 } from '../../client/index.js';
 import { useApi } from '../../react/index.js';
+import { type Filter, FilteringChart } from '../cross-filter/FilteringChart.js';
 import { BigNumber } from '../results/BigNumber.js';
 import type { ShownNode } from '../results/control.js';
 import { bigNumberOf } from '../results/display.js';
@@ -34,6 +36,7 @@ interface TileProps {
   /** Whether `result` is what the node's code and inputs give now. */
   status: Status;
   inputs: Inputs;
+  filter?: Filter;
 }
 
 /** The first page came with the result. */
@@ -74,7 +77,7 @@ function Downloads({ canvasId, node, inputs }: Pick<TileProps, 'canvasId' | 'nod
   );
 }
 
-export function Tile({ canvasId, node, result, inputs, ...props }: TileProps): ReactNode {
+export function Tile({ canvasId, node, result, inputs, filter, ...props }: TileProps): ReactNode {
   const api = useApi();
   const error = result?.error;
   const status = error && isCurrent(props.status) ? 'failed' : props.status;
@@ -106,7 +109,12 @@ export function Tile({ canvasId, node, result, inputs, ...props }: TileProps): R
       <Boundary>
         {rows &&
           (number ? <BigNumber node={node} settings={number} source={rows} /> : <Table node={node} source={rows} />)}
-        {result?.output != null && <Output kind={node.kind} name={node.name} output={result?.output} />}
+        {result?.output != null &&
+          (filter ? (
+            <FilteringChart {...filter} name={node.name} output={result.output as JsonObject} />
+          ) : (
+            <Output kind={node.kind} name={node.name} output={result.output} />
+          ))}
       </Boundary>
     </section>
   );

@@ -24,7 +24,16 @@ function sizesOfData(part: Json | undefined): number[] {
   });
 }
 
-export function Chart({ spec, name = 'chart' }: { spec: JsonObject; name?: string | undefined }): ReactNode {
+interface Props {
+  spec: JsonObject;
+  name?: string | undefined;
+  /** Called after each drawing. A new function draws again. */
+  onDrawn?(drawn: { view: Drawn['view']; spec: JsonObject }): void;
+  /** Laid over the picture. */
+  children?: ReactNode;
+}
+
+export function Chart({ spec, name = 'chart', onDrawn, children }: Props): ReactNode {
   const [measure, size] = useSize();
   const dark = useStore(isDark);
   const holder = useRef<HTMLDivElement>(null);
@@ -38,7 +47,12 @@ export function Chart({ spec, name = 'chart' }: { spec: JsonObject; name?: strin
   useEffect(() => {
     if (!size?.width || !size.height) return;
     next.current = async () => {
-      if (await drawn.current?.update(spec, size, dark)) return setProblem(null);
+      function show({ view }: Drawn) {
+        setProblem(null);
+        onDrawn?.({ view, spec });
+      }
+      const old = drawn.current;
+      if (old && (await old.update(spec, size, dark))) return show(old);
       // The new chart is drawn aside and swapped in, so that the old one never blinks.
       const { drawChart } = await import('./draw-chart.js');
       await document.fonts.ready;
@@ -48,7 +62,7 @@ export function Chart({ spec, name = 'chart' }: { spec: JsonObject; name?: strin
       drawn.current?.release();
       drawn.current = fresh;
       holder.current.replaceChildren(element);
-      setProblem(null);
+      show(fresh);
     };
     // One at a time, and each to its end: under a feed there is always a newer one.
     async function drawInTurn() {
@@ -62,7 +76,7 @@ export function Chart({ spec, name = 'chart' }: { spec: JsonObject; name?: strin
       isDrawing.current = false;
     }
     if (!isDrawing.current) void drawInTurn();
-  }, [spec, size, dark]);
+  }, [spec, size, dark, onDrawn]);
 
   useEffect(() => () => drawn.current?.release(), []);
 
@@ -76,6 +90,7 @@ export function Chart({ spec, name = 'chart' }: { spec: JsonObject; name?: strin
       {problem && <p className="problem">This chart cannot be drawn: {problem}</p>}
       <div ref={measure} className="chart">
         <div ref={holder} className="chart-holder" hidden={isEmpty} />
+        {!isEmpty && children}
         {isEmpty ? (
           <p className="placeholder">No rows to draw</p>
         ) : (

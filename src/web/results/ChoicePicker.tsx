@@ -142,7 +142,11 @@ export function ChoicePicker(props: Props): ReactNode {
         popoverTarget={`${id}-list`}
         onClick={place}
       >
-        <span id={`${id}-value`}>{listOf(value).map(labelOf).join(', ') || 'All'}</span>
+        <span id={`${id}-value`}>
+          {listOf(value)
+            .map((each) => labelOf(each ?? 'NULL'))
+            .join(', ') || 'All'}
+        </span>
       </button>
       <div
         ref={popover}

@@ -1,5 +1,6 @@
 // The controls whose value is a list of two ends. A null end is open.
 import type { CSSProperties, ReactNode } from 'react';
+import { spanInWords } from '../cross-filter/spans.js';
 import { TextInput } from '../ui/Field.js';
 import { endsOf, type WidgetProps } from './control.js';
 import { datePresets } from './date-presets.js';
@@ -42,10 +43,9 @@ export function RangeSlider({
   const [shown, slide] = useSliding(value, onChange);
   const [from, to] = endsOf(shown, 'number');
   const [low, high] = [from ?? min, to ?? max];
-  const share = (at: number) => `${(100 * (at - min)) / (max - min)}%`;
+  const share = (at: number) => `${100 * Math.min(Math.max((at - min) / (max - min), 0), 1)}%`;
   const orOpen = (at: number, limit: number) => (openEnds && at === limit ? null : at);
   const thumb = { type: 'range', min, max, step, disabled };
-  const words = from === null ? (to === null ? 'All' : `≤ ${to}`) : to === null ? `≥ ${from}` : `${from} – ${to}`;
   return (
     <fieldset className="slider" aria-labelledby={`${id}-label`}>
       <div className="thumbs" style={{ '--from': share(low), '--to': share(high) } as CSSProperties}>
@@ -65,7 +65,9 @@ export function RangeSlider({
         />
       </div>
       {/* The longest that it can get, so that the track stays still under the hand. */}
-      <span style={{ width: `${2 * Math.max(`${min + step}`.length, `${max}`.length) + 3}ch` }}>{words}</span>
+      <span style={{ minWidth: `${2 * Math.max(`${min + step}`.length, `${max}`.length) + 3}ch` }}>
+        {spanInWords(from, to)}
+      </span>
     </fieldset>
   );
 }
