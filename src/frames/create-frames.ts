@@ -65,6 +65,7 @@ export async function createFrames(options: FramesOptions): Promise<Frames> {
     keptBytes: (options.answerCacheMb ?? 2048) * 2 ** 20,
     timeoutMs: options.runTimeoutMs ?? 300_000,
   });
+  const saving = { store, pool: pools.runs, quickPool: pools.rows, reserve: scratch.reserve };
 
   return {
     store,
@@ -73,8 +74,8 @@ export async function createFrames(options: FramesOptions): Promise<Frames> {
     runTask: (task, input, signal) => pools.runs.run(task, input, signal),
     parseTask: (task, input) => pools.parser.run(task, input),
     describe: (path, signal) => pools.runs.run<typeof describeFile>('frames/tables.js#describeFile', path, signal),
-    save: createSave(store, pools.runs),
-    borrow: createBorrow(store, local, pools.runs),
+    save: createSave(saving),
+    borrow: createBorrow(saving, local),
     compare: createCompare(store, pools.runs),
     rows,
     answer: (frame) => new PlannedAnswer(workshop, frame),

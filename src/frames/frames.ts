@@ -94,6 +94,9 @@ export interface Table {
   readonly printed?: string;
 }
 
+/** A small result that has no file: the text of its rows says all that one would. */
+export type PrintedTable = Pick<Table, 'columns' | 'rowCount'> & { readonly printed: string };
+
 /** A path on this machine that stays valid until released. */
 export interface LocalPath {
   readonly path: string;
@@ -156,7 +159,7 @@ export type DownloadFormat = 'csv' | 'parquet' | 'json' | 'xlsx' | 'arrow';
 export interface Loan {
   /** Of the files held. */
   readonly bytes: number;
-  /** As `Frames.save`, but a new frame's file is local, and held by this loan. */
+  /** As `Frames.save`, but a new frame's file is local, and held by this loan. A PrintedTable's is made when opened. */
   readonly save: Frames['save'];
   /** Holds those of the frame's files that are local. */
   hold(frame: Frame): void;
@@ -184,7 +187,7 @@ export interface Frames {
   /** Reads the header of a Parquet file that another program wrote. */
   describe(path: string, signal?: AbortSignal): Promise<Table>;
   /** Returns `previous` if the table equals it exactly and its file is still there; otherwise stores a new frame. */
-  save(table: Table, previous: Frame | null, ordered: boolean, signal?: AbortSignal): Promise<Frame>;
+  save(table: Table | PrintedTable, previous: Frame | null, ordered: boolean, signal?: AbortSignal): Promise<Frame>;
   borrow(): Loan;
   /** Exact. Null means equal. With no columns, compares the row counts. Throws MissingFile. */
   compare(before: Frame, after: Frame, how: Comparison, signal?: AbortSignal): Promise<Difference>;

@@ -1,22 +1,24 @@
-import type { FrameStore, Frames, Loan } from './frames.js';
+import type { Frames, Loan } from './frames.js';
 import { keptFiles } from './parts/files.js';
-import type { Pool } from './pool/pool.js';
-import { createSave } from './save.js';
+import { createSave, type Saving } from './save.js';
 import type { LocalFiles, Release } from './store/local-files.js';
 
-export function createBorrow(store: FrameStore, local: LocalFiles, pool: Pool): Frames['borrow'] {
+export function createBorrow(saving: Saving, local: LocalFiles): Frames['borrow'] {
   return (): Loan => {
     const held = new Map<string, Release>();
     let holders = 1;
 
-    async function put(key: string, path: string): Promise<void> {
-      const release = await local.adopt(key, path);
+    function keep(key: string, release: Release): void {
       if (holders > 0) held.set(key, release);
       else release();
     }
 
     return {
-      save: createSave({ ...store, put }, pool),
+      save: createSave({
+        ...saving,
+        store: { ...saving.store, put: async (key, path) => keep(key, await local.adopt(key, path)) },
+        putLater: (key, bytes, write) => keep(key, local.promise(key, bytes, write)),
+      }),
       get bytes() {
         return [...held.keys()].reduce((sum, key) => sum + local.bytesOf(key), 0);
       },

@@ -16,10 +16,14 @@ export function keepPrinted({ digest }: Frame, text: string): void {
   printed.set(digest, text);
 }
 
+export function getPrintedText({ digest }: Frame): string | undefined {
+  return printed.get(digest);
+}
+
 /** All the frame's rows, with these columns. */
-export function getPrinted({ digest, columns: all }: Frame, columns: Frame['columns']): JsonObject[] | undefined {
-  const text = printed.get(digest);
+export function getPrinted(frame: Frame, columns: Frame['columns']): JsonObject[] | undefined {
+  const text = getPrintedText(frame);
   const rows: JsonObject[] | undefined = text === undefined ? undefined : JSON.parse(text);
-  if (columns.length === all.length) return rows;
+  if (columns.length === frame.columns.length) return rows;
   return rows?.map((row) => Object.fromEntries(columns.map(({ name }) => [name, row[name] ?? null])));
 }

@@ -1,4 +1,5 @@
 import { createHash, randomBytes } from 'node:crypto';
+import { existsSync } from 'node:fs';
 import { mkdir, readdir, readlink, rm, stat, utimes } from 'node:fs/promises';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
@@ -24,6 +25,8 @@ export async function openScratch(root: string, log: Logger): Promise<Scratch> {
   let created = 0;
 
   async function remove(path: string): Promise<void> {
+    // Most reserved paths are never used, and handing this to a thread would take longer than doing it.
+    if (!existsSync(path)) return;
     await rm(path, { recursive: true, force: true, maxRetries: 3 }).catch((error) =>
       log.warn({ err: error, path }, 'could not remove a scratch folder'),
     );

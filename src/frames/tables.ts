@@ -42,6 +42,11 @@ function unsigned(value: string): string {
   return `CASE WHEN signbit(${value}) AND (${value} = 0 OR isnan(${value})) THEN error('${SIGNED}') ELSE ${value} END`;
 }
 
+/** Sorts a table called `result`. Of a bare column, DuckDB would keep only the sort key, which has no negative zero. */
+export function fixedOrder(columns: readonly Column[]): string {
+  return ` ORDER BY ${columns.map(({ name }) => `TRY(result.${quoteName(name)})`).join(', ')}`;
+}
+
 /**
  * Writes the result of one query, which must not end in a semicolon, to a Parquet file. A repeated column name gets
  * a suffix. The query runs again if it gives an integer of 39 digits or a negative zero, which need another form.
@@ -65,8 +70,7 @@ export async function writeTable(
     return stored === type ? value : `CAST(${value} AS ${stored}) AS ${value}`;
   }
 
-  // Of a bare column, DuckDB would keep only the sort key, which has no negative zero.
-  const order = sort ? ` ORDER BY ${found.map(({ name }) => `TRY(result.${quoteName(name)})`).join(', ')}` : '';
+  const order = sort ? fixedOrder(found) : '';
   for (;;) {
     const options = `FORMAT parquet${groupRows ? `, ROW_GROUP_SIZE ${groupRows}` : ''}, WRITE_BLOOM_FILTER ${blooms}${dictionaries ? '' : ', DICTIONARY_SIZE_LIMIT 0'}`;
     const select = `FROM ${nested(query)} result SELECT ${found.map(print).join(', ')}${order}`;

@@ -3,7 +3,7 @@ import type { Analysis } from '../canvas/analysis.js';
 import type { Json } from '../canvas/json.js';
 import type { InputValue, NodeDocument } from '../canvas/node.js';
 import type { Database } from '../db/database.js';
-import type { Frame, Frames, Table } from '../frames/frames.js';
+import type { Frame, Frames, PrintedTable, Table } from '../frames/frames.js';
 
 export type Parent =
   { readonly name: string; readonly value: InputValue } | { readonly name: string; readonly frame: Frame };
@@ -20,6 +20,8 @@ export interface Run {
   readonly basis?: ReadonlyMap<string, Frame> | undefined;
   /** The same in each run until the node is edited or a refresh names it. Unset in a viewer's private run. */
   readonly epoch?: string | undefined;
+  /** The result is one viewer's, and will seldom be stored. */
+  readonly fleeting?: boolean | undefined;
   /** A private path, where the run may make a file or a folder. It is deleted after the run. */
   readonly scratch: string;
   /** Aborts on cancel, time-out or a newer edit. The work must really stop, within half a second. */
@@ -31,7 +33,7 @@ export interface Run {
 }
 
 export type Product = (
-  | { readonly table: Table }
+  | { readonly table: Table | PrintedTable }
   /** Its files are in the store already. It may be the node's last result, and a view must be if the two are equal. */
   | { readonly frame: Frame }
   | { readonly output: Json }
@@ -39,6 +41,8 @@ export type Product = (
   readonly notices?: readonly string[];
   /** Which shortcut made the result, or what prevented one. The step's reason ends with it, after a semicolon. */
   readonly how?: string | undefined;
+  /** The run cost about as little as looking for its result in the memo would. */
+  readonly light?: boolean | undefined;
   /** The `nameKey`s of the references that the run looked at, present or not. Unset means all. */
   readonly touched?: readonly string[];
 };

@@ -24,6 +24,7 @@ export interface Execution {
   readonly outcome: Outcome;
   /** The JSON that the outcome's `outputId` stands for. */
   readonly output?: string;
+  readonly light?: Product['light'];
 }
 
 export interface Job {
@@ -31,6 +32,7 @@ export interface Job {
   readonly node: NodeDocument;
   readonly lease: Lease;
   readonly epoch?: string;
+  readonly fleeting?: boolean;
   readonly signal: AbortSignal;
   print(text: string): void;
 }
@@ -107,7 +109,7 @@ async function keep(
   // A kind compares a view with the last result, but need not compare any other frame that it gives.
   const compared = 'table' in product || frame.view;
   const replaces = compared && previous && previous.id !== frame.id ? previous.digest : null;
-  return { outcome: { ...account, value: { ...blank, frame, replaces } } };
+  return { outcome: { ...account, value: { ...blank, frame, replaces } }, light: product.light };
 }
 
 function toFailure({ log }: EngineDependencies, job: Job, error: unknown): RunFailure {
@@ -145,6 +147,7 @@ export async function runCode(dependencies: EngineDependencies, job: Job): Promi
         previous: lease.cell.value?.frame ?? null,
         basis: basisOf(lease),
         epoch: job.epoch,
+        fleeting: job.fleeting,
         scratch: scratch.path,
         signal,
         print,

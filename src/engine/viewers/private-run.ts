@@ -1,4 +1,5 @@
 import { setMaxListeners } from 'node:events';
+import { LRUCache } from 'lru-cache';
 import type { NodeDocument } from '../../canvas/node.js';
 import type { Difference, Loan } from '../../frames/frames.js';
 import { SharedWork } from '../../frames/shared-work.js';
@@ -42,6 +43,8 @@ interface Commons {
   readonly runtime: Runtime;
   readonly turns: Turns;
   readonly inFlight: Map<string, SharedRun>;
+  /** The nodes whose last run was too light to be worth a look-up in the database. */
+  readonly light: LRUCache<string, true>;
 }
 
 /** These only lay out a page of rows, in processes that running nodes do not use. */
@@ -121,6 +124,10 @@ class PrivateRun {
     return isLayout(cell) && cell.parents.some((id) => this.executed.has(id));
   }
 
+  private nameOf(cell: Cell): string {
+    return `${this.fork.canvasId} ${cell.id} ${cell.spec.definition}`;
+  }
+
   private hold(id: string, { frame, outputId }: Value, output: string | undefined): void {
     if (frame) this.loan.hold(frame);
     if (outputId && output !== undefined) this.outputs.set(outputId, output);
@@ -134,7 +141,7 @@ class PrivateRun {
 
   private async reuseStored(cell: Cell, reason: string): Promise<boolean> {
     const { db, memo, frames } = this.commons.runtime;
-    if (this.laysOutNews(cell)) return false;
+    if (this.laysOutNews(cell) || this.commons.light.has(this.nameOf(cell))) return false;
     const memory = await memo.peek(db, this.fork.canvasId, cell, inputsOf(this.pass.graph, cell));
     const frame = memory?.value.frame;
     if (!memory || (frame && !(await frames.store.holds(frame)))) return false;
@@ -154,7 +161,8 @@ class PrivateRun {
     const work = new SharedWork((signal) => {
       const run = async (): Promise<Execution & { ms: number }> => {
         const since = performance.now();
-        const execution = await runCode(dependencies, { canvasId, node, lease, signal, print: () => {} });
+        const job = { canvasId, node, lease, signal, fleeting: true, print: () => {} };
+        const execution = await runCode(dependencies, job);
         return { ...execution, ms: performance.now() - since };
       };
       return isLayout(lease.cell) ? run() : turns.take(canvasId, this.rank, signal, run);
@@ -164,7 +172,7 @@ class PrivateRun {
 
   /** Joins an equal run if there is one. */
   private async run(lease: Lease): Promise<void> {
-    const { inFlight, runtime } = this.commons;
+    const { inFlight, runtime, light } = this.commons;
     const { canvasId } = this.fork;
     const { cell, inputs } = lease;
     const reads = inputs.map((input) => [input.name, input.fingerprint]);
@@ -175,7 +183,8 @@ class PrivateRun {
     shared.users++;
     this.executed.add(cell.id);
     try {
-      const { outcome, output, ms } = await shared.work.join(this.signal);
+      const { outcome, output, ms, light: wasLight } = await shared.work.join(this.signal);
+      light.set(this.nameOf(cell), wasLight || undefined);
       publish(this.pass, lease, outcome);
       if (!('value' in outcome)) return;
       const published = this.pass.graph.mustGet(cell.id);
@@ -193,7 +202,8 @@ class PrivateRun {
 
 /** Computes in this process, which must be one that may run people's code. */
 export function computeHere(runtime: Runtime): Compute {
-  const commons = { runtime, turns: new Turns(runtime.settings.concurrency), inFlight: new Map() };
+  const turns = new Turns(runtime.settings.concurrency);
+  const commons: Commons = { runtime, turns, inFlight: new Map(), light: new LRUCache({ max: 10_000 }) };
   let forks = 0;
   return async (fork, loan, given) => {
     const over = new AbortController();

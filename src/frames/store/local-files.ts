@@ -1,5 +1,5 @@
-import { mkdirSync, renameSync, statSync } from 'node:fs';
-import { rm } from 'node:fs/promises';
+import { existsSync, mkdirSync, renameSync, statSync } from 'node:fs';
+import { mkdir, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { LocalPath, Store } from '../frames.js';
 import { linkOrCopy } from '../link.js';
@@ -10,6 +10,8 @@ interface LocalFile {
   readonly bytes: number;
   holders: number;
   storing?: Promise<void> | undefined;
+  /** Resolves once the file is at its path. */
+  written(): Promise<void>;
 }
 
 /** Gives up one hold on a file. */
@@ -28,7 +30,7 @@ export class LocalFiles {
   ) {
     this.store = {
       ...durable,
-      open: async (key, signal) => this.open(key) ?? durable.open(key, signal),
+      open: async (key, signal) => (await this.open(key)) ?? durable.open(key, signal),
       has: async (key) => this.files.has(key) || durable.has(key),
       delete: (key) => {
         this.files.delete(key);
@@ -40,13 +42,29 @@ export class LocalFiles {
   /** Moves a scratch file in, under a new key, and holds it. */
   adopt(key: string, from: string): Promise<Release> {
     return needingDisk(async () => {
-      const file = { path: this.newPath(), bytes: statSync(from).size, holders: 0 };
+      const file = { path: this.newPath(), bytes: statSync(from).size, holders: 0, written: async () => {} };
       // Handing these to a thread would take longer than doing them.
       mkdirSync(this.folder, { recursive: true });
       renameSync(from, file.path);
       this.files.set(key, file);
       return this.holdFile(key, file);
     });
+  }
+
+  /** Holds a file that `write` makes when it is first needed, which for most is never. `bytes` is its weight. */
+  promise(key: string, bytes: number, write: (path: string) => Promise<void>): Release {
+    const path = this.newPath();
+    let writing: Promise<void> | undefined;
+    const written = (): Promise<void> =>
+      (writing ??= needingDisk(() => mkdir(this.folder, { recursive: true }))
+        .then(() => write(path))
+        .catch((error) => {
+          writing = undefined;
+          throw error;
+        }));
+    const file = { path, bytes, holders: 0, written };
+    this.files.set(key, file);
+    return this.holdFile(key, file);
   }
 
   /** Undefined if the file is not a local one. */
@@ -74,6 +92,7 @@ export class LocalFiles {
     const copy = this.newPath();
     try {
       if (await this.durable.has(key)) return;
+      await file.written();
       await linkOrCopy(file.path, copy);
       await this.durable.put(key, copy);
     } finally {
@@ -82,10 +101,14 @@ export class LocalFiles {
     }
   }
 
-  private open(key: string): LocalPath | undefined {
+  private async open(key: string): Promise<LocalPath | undefined> {
     const file = this.files.get(key);
     if (!file) return undefined;
     const release = this.holdFile(key, file);
+    await file.written().catch((error) => {
+      release();
+      throw error;
+    });
     return { path: file.path, release: async () => release() };
   }
 
@@ -102,7 +125,7 @@ export class LocalFiles {
       if (--file.holders > 0) return;
       this.files.delete(key);
       // What cannot be removed now goes with the process's scratch folder.
-      rm(file.path, { force: true }).catch(() => {});
+      if (existsSync(file.path)) rm(file.path, { force: true }).catch(() => {});
     };
   }
 }

@@ -1,11 +1,11 @@
 // Answers a query from its pieces. Runs in child processes only.
 import { statSync } from 'node:fs';
-import type { Body, Table } from '../../../frames/frames.js';
-import { encodeChunk, printRows } from '../../../frames/page.js';
+import type { Body, PrintedTable, Table } from '../../../frames/frames.js';
 import { fileBody, linkBody, selectBody } from '../../../frames/parts/body.js';
 import { CONFINED_FOLDER, type TaskContext } from '../../../frames/pool/task.js';
+import { isPrintable, MOST_PRINTED_VALUES, printResult, toPrintedTable } from '../../../frames/printed-table.js';
 import { quoteName } from '../../../frames/quote.js';
-import { describeQuery, writeTable } from '../../../frames/tables.js';
+import { describeQuery, fixedOrder, nested, writeTable } from '../../../frames/tables.js';
 import { type Input, replaceInputs } from '../../../sql/constants.js';
 import { PIECES_TABLE } from '../../../sql/pieces/split-groups.js';
 import { type Plan, withTables } from './plan.js';
@@ -18,7 +18,6 @@ export interface Merge extends Pick<Plan, 'merge' | 'columns' | 'typesVary'> {
 
 /** Pieces that fill one row group are read by one thread in any case. */
 const GROUP_ROWS = 122_880;
-const MOST_PRINTED_VALUES = 5000;
 const MOST_PRINTED_BYTES = 2 ** 16;
 
 const rowsToRead = ({ pieces }: Merge): number | undefined =>
@@ -31,22 +30,30 @@ async function toQuery({ merge, columns, pieces, inputs }: Merge, among?: string
   return `${withTables(tables, replaceInputs(merge, inputs))} merged(${names})`;
 }
 
-export async function mergePieces(
-  order: Merge & { readonly sorts: boolean; readonly path: string },
-  context: TaskContext,
-): Promise<Table> {
+interface Order extends Merge {
+  readonly sorts: boolean;
+  readonly path: string;
+  /** Set where a small result need have no file: how many rows the node had last time. */
+  readonly lastRows: number | undefined;
+}
+
+export async function mergePieces(order: Order, context: TaskContext): Promise<Table | PrintedTable> {
   const connection = await context.connect('confined', rowsToRead(order));
   const query = await toQuery(order);
   const described = order.typesVary ? await describeQuery(connection, query) : order.columns;
+  if ((order.lastRows ?? Infinity) * described.length <= MOST_PRINTED_VALUES && isPrintable(described)) {
+    const result = await connection.run(order.sorts ? `FROM ${nested(query)} result${fixedOrder(described)}` : query);
+    const printed = await toPrintedTable(result, described);
+    if (printed) return printed;
+  }
   const table = await writeTable(connection, query, RESULT, { described, dear: true, sort: order.sorts });
   const { rowCount, columns } = table;
   if (rowCount * columns.length > MOST_PRINTED_VALUES || statSync(RESULT).size > MOST_PRINTED_BYTES) {
     return takeResult(table, order.path);
   }
   // Whoever moved the input is waiting for these rows. They are read back, so that they are exactly the file's.
-  const result = await connection.run(selectBody(fileBody(table)));
-  const chunks = Array.from({ length: result.chunkCount }, (_, index) => encodeChunk(result.getChunk(index)));
-  return takeResult({ ...table, printed: await printRows(chunks, columns) }, order.path);
+  const printed = await printResult(await connection.run(selectBody(fileBody(table))), columns);
+  return takeResult({ ...table, printed }, order.path);
 }
 
 /** For a query whose first column is a count. `among` is a query that picks the pieces to count. */

@@ -1,7 +1,7 @@
 // Answers a query from pieces once its rows, or one of its inputs, have been seen to move.
 import { LRUCache } from 'lru-cache';
 import type { Column } from '../../../canvas/result.js';
-import type { Table } from '../../../frames/frames.js';
+import type { PrintedTable, Table } from '../../../frames/frames.js';
 import { SharedWork } from '../../../frames/shared-work.js';
 import { withBodies } from '../../../frames/store/with-files.js';
 import { replaceInputs } from '../../../sql/constants.js';
@@ -14,7 +14,7 @@ import type { Merge, mergeCount, mergePieces } from './merge-task.js';
 import { Movements } from './movement.js';
 
 /** With no value the plain run is due, and `how` says why if pieces might have been expected. */
-export type Answer<T> = { readonly value: T | null; readonly how?: string | undefined };
+export type Answer<T> = { readonly value: T | null; readonly how?: string | undefined; readonly light?: boolean };
 
 export interface Counted {
   readonly columns: readonly Column[];
@@ -23,12 +23,14 @@ export interface Counted {
   readonly unchanged: boolean;
 }
 
-type Occasion = Pick<Run, 'scratch' | 'signal'>;
+type Occasion = Pick<Run, 'scratch' | 'signal' | 'previous' | 'fleeting'>;
 
 /** The next move of a drag stops the run that began a build, and then needs the same pieces. */
 const LINGER_MS = 2000;
 /** Rows may change so that what was declined would work. */
 const DECLINED_MS = 10 * 60_000;
+/** So many merge in a few milliseconds. */
+const LIGHT_PIECES = 120_000;
 const OVER_BUDGET = 'they would take more than MILLPOND_PIECES_MB';
 
 const declined = (reason: string): Answer<never> => ({ value: null, how: `not merged from pieces, since ${reason}` });
@@ -46,11 +48,13 @@ export class PartialAggregates {
   }
 
   /** The result of a query that aggregates. `sorts` gives it the fixed order of a grouped result. */
-  aggregate(chain: Chain, sorts: boolean, { scratch, signal }: Occasion): Promise<Answer<Table>> {
+  aggregate(chain: Chain, sorts: boolean, occasion: Occasion): Promise<Answer<Table | PrintedTable>> {
+    const { scratch, signal, previous, fleeting } = occasion;
+    const lastRows = fleeting ? (previous?.rowCount ?? 0) : undefined;
     return this.answer(chain, signal, (merge) =>
       this.services.frames.runTask<typeof mergePieces>(
         'kinds/sql/pieces/merge-task.js#mergePieces',
-        { ...merge, sorts, path: scratch },
+        { ...merge, sorts, path: scratch, lastRows },
         signal,
       ),
     );
@@ -93,9 +97,10 @@ export class PartialAggregates {
       const value = await withBodies(frames.store, [made.frame], signal, ([body]) =>
         use({ merge, columns, typesVary, pieces: body, inputs: chain.inputs }, made),
       );
+      const light = !!current && made.frame.rowCount <= LIGHT_PIECES;
       const count = made.frame.rowCount.toLocaleString('en');
       const how = `merged from ${count} ${found ? 'kept' : 'new'} piece${count === '1' ? '' : 's'}`;
-      return { value, how: caughtUp ? `${how}, which ${caughtUp.how}` : how };
+      return { value, how: caughtUp ? `${how}, which ${caughtUp.how}` : how, light };
     } catch {
       signal.throwIfAborted();
       // The plain run has the last word on whether this is an error, and puts it in the query's own terms.

@@ -20,23 +20,23 @@ async function tryPieces(
 
   const draft = draftView(statement, tables, inputs, settings.largeRows);
   if (typeof draft === 'string') {
-    const { value: table, how } = await pieces.aggregate(chain, statement.sorts, run);
-    return { value: table && { table }, how };
+    const { value: table, how, light } = await pieces.aggregate(chain, statement.sorts, run);
+    return { value: table && { table, light }, how };
   }
   const { previous } = run;
   const last = previous?.view
     ? { chain: getCountingChain(canvasId, previous.view), rowCount: previous.rowCount }
     : null;
-  const { value: counted, how } = await pieces.count(
-    { ...getCountingChain(canvasId, draft), counted: draft },
-    last,
-    run,
-  );
+  const {
+    value: counted,
+    how,
+    light,
+  } = await pieces.count({ ...getCountingChain(canvasId, draft), counted: draft }, last, run);
   if (!counted || getHeaderObstacle(counted.columns)) return { value: null };
   // However few its rows, it stays a view: writing them would take the scan that the pieces have saved.
   const view = makeView(draft, counted.columns, counted.rowCount);
   const frame = previous && counted.unchanged ? previous : await keepIfEqual(frames, view, run);
-  return { value: { frame }, how: `kept as a view, with a count ${how}` };
+  return { value: { frame, light }, how: `kept as a view, with a count ${how}` };
 }
 
 /** `obstacle` is what kept the run from taking only its parents' change, if they have one. */
