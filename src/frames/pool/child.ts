@@ -56,7 +56,9 @@ async function perform(name: TaskName, input: unknown): Promise<Reply> {
   let outcome: { output: unknown } | { thrown: Thrown };
   try {
     const task = tasks.get(name) ?? (await load(name));
-    outcome = { output: await task(input as never, { signal, connect: databases.connect }) };
+    outcome = {
+      output: await task(input as never, { signal, connect: databases.connect, resident: databases.resident }),
+    };
   } catch (error) {
     outcome = { thrown: describe(error) };
   }

@@ -2,6 +2,7 @@ import { existsSync, mkdirSync, readdirSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { availableParallelism } from 'node:os';
 import { type DuckDBConnection, DuckDBInstance } from '@duckdb/node-api';
+import { Residents } from './residents.js';
 import { type Access, CONFINED_FOLDER, type Limits, type TaskContext } from './task.js';
 
 /** DuckDB spills or fails at this share of the limit, which leaves room for what it does not count. */
@@ -10,6 +11,8 @@ const DUCKDB_SHARE = 0.75;
 const MB_FOR_A_THREAD = 128;
 /** Up to here, handing work from thread to thread takes longer than the work. */
 const FEW_ROWS = 4096;
+/** Of the limit, for tables that outlast a task. */
+const RESIDENT_SHARE = 1 / 32;
 
 // The client's decoder drops a U+FEFF from the start of every value and column name, and has no option to keep it.
 try {
@@ -33,7 +36,11 @@ export class Databases {
   private created = 0;
   private confined = false;
 
-  constructor(private readonly limits: Limits) {}
+  private readonly residents: Residents;
+
+  constructor(private readonly limits: Limits) {
+    this.residents = new Residents(Math.ceil(limits.memoryMb * RESIDENT_SHARE * 2 ** 20));
+  }
 
   readonly connect: TaskContext['connect'] = async (access = 'private', rows = Infinity) => {
     this.confined ||= access === 'confined';
@@ -44,13 +51,19 @@ export class Databases {
     return connection;
   };
 
+  readonly resident: TaskContext['resident'] = async (key, select) => {
+    const connection = await this.residents.get(key, () => this.connect('confined', 1), select);
+    if (connection && !this.connections.includes(connection)) this.connections.push(connection);
+    return connection;
+  };
+
   interrupt(): void {
     for (const connection of this.connections) connection.interrupt();
   }
 
   /** Temporary tables, variables and the random seed belong to a connection, so they end here. */
   endTask(): void {
-    for (const connection of this.connections) connection.closeSync();
+    for (const connection of this.connections) if (!this.residents.keeps(connection)) connection.closeSync();
     for (const instance of this.privateInstances) instance.closeSync();
     this.connections = [];
     this.privateInstances = [];

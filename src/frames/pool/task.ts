@@ -11,6 +11,8 @@ export type Access = 'private' | 'shared' | 'confined';
 /** Relative to a child's working folder, so that messages show no path of the server. */
 export const CONFINED_FOLDER = 'run';
 
+export const RESIDENT_TABLE = '__resident';
+
 export interface TaskContext {
   /** On abort, queries are interrupted. A task that has not ended a quarter of a second later is killed. */
   readonly signal: AbortSignal;
@@ -19,6 +21,11 @@ export interface TaskContext {
    * that is known: a few are given one thread.
    */
   connect(access?: Access, rows?: number): Promise<DuckDBConnection>;
+  /**
+   * A confined connection with one thread, on which RESIDENT_TABLE holds the rows of `select`. It is kept for later
+   * tasks with the same key, so a task must leave nothing on it. Null if the rows are not worth keeping, or not yet.
+   */
+  resident(key: string, select: () => Promise<string>): Promise<DuckDBConnection | null>;
 }
 
 /** A function that runs in a child process. Its input and output travel by structured clone. */

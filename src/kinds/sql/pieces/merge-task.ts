@@ -1,8 +1,9 @@
 // Answers a query from its pieces. Runs in child processes only.
 import { statSync } from 'node:fs';
+import type { DuckDBConnection } from '@duckdb/node-api';
 import type { Body, PrintedTable, Table } from '../../../frames/frames.js';
 import { fileBody, linkBody, selectBody } from '../../../frames/parts/body.js';
-import { CONFINED_FOLDER, type TaskContext } from '../../../frames/pool/task.js';
+import { CONFINED_FOLDER, RESIDENT_TABLE, type TaskContext } from '../../../frames/pool/task.js';
 import { isPrintable, MOST_PRINTED_VALUES, printResult, toPrintedTable } from '../../../frames/printed-table.js';
 import { quoteName } from '../../../frames/quote.js';
 import { describeQuery, fixedOrder, nested, writeTable } from '../../../frames/tables.js';
@@ -13,6 +14,8 @@ import { RESULT, takeResult } from './result.js';
 
 export interface Merge extends Pick<Plan, 'merge' | 'columns' | 'typesVary'> {
   readonly pieces: Body;
+  /** Of their frame. */
+  readonly id: string;
   readonly inputs: readonly Input[];
 }
 
@@ -20,11 +23,17 @@ export interface Merge extends Pick<Plan, 'merge' | 'columns' | 'typesVary'> {
 const GROUP_ROWS = 122_880;
 const MOST_PRINTED_BYTES = 2 ** 16;
 
-const rowsToRead = ({ pieces }: Merge): number | undefined =>
-  (pieces.parts[0]?.rowCount ?? 0) <= GROUP_ROWS ? 1 : undefined;
+/** Opening a file takes about as long as merging a few thousand pieces, so those that are used again stay in memory. */
+async function open({ id, pieces }: Merge, context: TaskContext): Promise<[DuckDBConnection, string]> {
+  const areFew = (pieces.parts[0]?.rowCount ?? 0) <= GROUP_ROWS;
+  let linked: Promise<string> | undefined;
+  const select = (): Promise<string> => (linked ??= linkBody(pieces, `${CONFINED_FOLDER}/pieces`).then(selectBody));
+  const resident = areFew && (await context.resident(id, select));
+  if (resident) return [resident, `FROM ${RESIDENT_TABLE}`];
+  return [await context.connect('confined', areFew ? 1 : undefined), await select()];
+}
 
-async function toQuery({ merge, columns, pieces, inputs }: Merge, among?: string): Promise<string> {
-  const all = selectBody(await linkBody(pieces, `${CONFINED_FOLDER}/pieces`));
+function toQuery({ merge, columns, inputs }: Merge, all: string, among?: string): string {
   const tables = { [PIECES_TABLE]: among ? withTables({ [PIECES_TABLE]: all }, among) : all };
   const names = columns.map(({ name }) => quoteName(name)).join(', ');
   return `${withTables(tables, replaceInputs(merge, inputs))} merged(${names})`;
@@ -38,8 +47,8 @@ interface Order extends Merge {
 }
 
 export async function mergePieces(order: Order, context: TaskContext): Promise<Table | PrintedTable> {
-  const connection = await context.connect('confined', rowsToRead(order));
-  const query = await toQuery(order);
+  const [connection, all] = await open(order, context);
+  const query = toQuery(order, all);
   const described = order.typesVary ? await describeQuery(connection, query) : order.columns;
   if ((order.lastRows ?? Infinity) * described.length <= MOST_PRINTED_VALUES && isPrintable(described)) {
     const result = await connection.run(order.sorts ? `FROM ${nested(query)} result${fixedOrder(described)}` : query);
@@ -58,6 +67,6 @@ export async function mergePieces(order: Order, context: TaskContext): Promise<T
 
 /** For a query whose first column is a count. `among` is a query that picks the pieces to count. */
 export async function mergeCount(order: Merge & { readonly among?: string }, context: TaskContext): Promise<number> {
-  const connection = await context.connect('confined', rowsToRead(order));
-  return Number((await connection.runAndReadAll(await toQuery(order, order.among))).value(0, 0));
+  const [connection, all] = await open(order, context);
+  return Number((await connection.runAndReadAll(toQuery(order, all, order.among))).value(0, 0));
 }

@@ -95,7 +95,7 @@ export class PartialAggregates {
 
       const [made, { merge, columns, typesVary }] = [pieces, pieces.plan];
       const value = await withBodies(frames.store, [made.frame], signal, ([body]) =>
-        use({ merge, columns, typesVary, pieces: body, inputs: chain.inputs }, made),
+        use({ merge, columns, typesVary, pieces: body, id: made.frame.id, inputs: chain.inputs }, made),
       );
       const light = !!current && made.frame.rowCount <= LIGHT_PIECES;
       const count = made.frame.rowCount.toLocaleString('en');
