@@ -52,14 +52,15 @@ const SELECT_CANVAS = `
     node_count AS "nodeCount"
   FROM canvas`;
 
+// A plain FOR UPDATE would also hold up every insert that merely refers to the canvas, such as a viewer's request.
 async function lockOne(tx: Transaction, id: string): Promise<CanvasRow[]> {
-  const rows = await tx.query<CanvasRow>(`${SELECT_CANVAS} WHERE id = $1 FOR UPDATE`, [id]);
+  const rows = await tx.query<CanvasRow>(`${SELECT_CANVAS} WHERE id = $1 FOR NO KEY UPDATE`, [id]);
   if (rows.length === 0) throw noSuchCanvas();
   return rows;
 }
 
 function lockFree(tx: Transaction, ids: readonly string[]): Promise<CanvasRow[]> {
-  return tx.query(`${SELECT_CANVAS} WHERE id = ANY($1) FOR UPDATE SKIP LOCKED`, [ids]);
+  return tx.query(`${SELECT_CANVAS} WHERE id = ANY($1) FOR NO KEY UPDATE SKIP LOCKED`, [ids]);
 }
 
 /** Leaves a mark for each version that it replaces. */

@@ -19,7 +19,13 @@ const WANTED = "clock_timestamp() + interval '2 s'";
 const RENEW_MS = 500;
 
 export type Answer =
-  { readonly cells: readonly Cell[]; readonly executed: readonly string[] } | { readonly lost: Frame };
+  | {
+      readonly cells: readonly Cell[];
+      readonly executed: readonly string[];
+      /** The JSON of outputs that may be in no table yet, by id. */
+      readonly outputs?: Readonly<Record<string, string>>;
+    }
+  | { readonly lost: Frame };
 
 /** Joins an equal request that is in flight, or queues a job. Returns the id of the row that will hold the answer. */
 function request({ db }: Runtime, fork: Fork): Promise<string> {
@@ -107,7 +113,7 @@ export function computeElsewhere(runtime: Runtime): { compute: Compute; close():
       await keepListening();
       const answer = await untilAnswered(await request(runtime, fork), fork, signal);
       if ('lost' in answer) throw new LostFrame(answer.lost);
-      return { ...answer, outputs: new Map(), unstored: [], costly: false };
+      return { ...answer, outputs: new Map(Object.entries(answer.outputs ?? {})), unstored: [], costly: false };
     },
     async close() {
       await (await listening?.catch(() => undefined))?.();

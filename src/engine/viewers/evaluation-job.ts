@@ -10,20 +10,23 @@ type Job = (id: string, closing: AbortSignal) => Promise<void>;
 
 /** The job that settles a fork for a server with no worker. Its attempt number is its fence. */
 export function evaluationJob(runtime: Runtime): Job {
-  const { db, frames, settings } = runtime;
+  const { db, frames, log, settings } = runtime;
   const compute = computeHere(runtime);
 
-  /** Another process will read the results, so they are stored before it hears of them. */
-  async function settle(fork: Fork, signal: AbortSignal): Promise<Answer> {
+  /** Another process will read the files, so they are stored first. The memo needs the canvas's lock, so it comes last. */
+  async function settle(fork: Fork, signal: AbortSignal, send: (answer: Answer) => Promise<unknown>): Promise<void> {
     const loan = frames.borrow();
     try {
       const computed = await compute(fork, loan, signal);
-      await store(runtime, fork.canvasId, computed, loan);
-      return { cells: computed.cells, executed: computed.executed };
+      await loan.makeDurable();
+      await send({ cells: computed.cells, executed: computed.executed, outputs: Object.fromEntries(computed.outputs) });
+      await store(runtime, fork.canvasId, computed, loan).catch((err) =>
+        log.debug({ err, canvasId: fork.canvasId }, 'private results were not stored'),
+      );
     } catch (error) {
       if (!(error instanceof LostFrame)) throw error;
       runtime.memo.recent.dropFrame(error.frame.id);
-      return { lost: error.frame };
+      await send({ lost: error.frame });
     } finally {
       loan.release();
     }
@@ -48,12 +51,13 @@ export function evaluationJob(runtime: Runtime): Job {
     });
     const signal = AbortSignal.any([beat.signal, closing]);
     try {
-      const answer = await settle(JSON.parse(row.request), signal);
-      await db.query(
-        `WITH answered AS (
+      await settle(JSON.parse(row.request), signal, (answer) =>
+        db.query(
+          `WITH answered AS (
            UPDATE evaluation SET answer = $3, key = NULL, request = '' WHERE id = $1 AND attempts = $2 RETURNING id
          ) SELECT pg_notify('${ANSWER_CHANNEL}', id) FROM answered`,
-        [id, row.attempts, JSON.stringify(answer)],
+          [id, row.attempts, JSON.stringify(answer)],
+        ),
       );
     } catch (error) {
       if (!signal.aborted) throw error;

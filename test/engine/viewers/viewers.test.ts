@@ -430,7 +430,7 @@ describe("the viewer's path", () => {
     await expect.poll(() => queries.running).toBe(0);
   });
 
-  test('a server with no worker runs nothing itself, and reads what a worker has stored', async () => {
+  test('a server with no worker runs nothing itself, and reads what a worker has stored, also while the canvas is locked', async () => {
     const idle = await startTestServer({ env: server.env, worker: false });
     onTestFinished(() => idle.close());
     const queries = spyOnQueries(idle);
@@ -441,6 +441,9 @@ describe("the viewer's path", () => {
     await watcher.next();
     expect(watcher.tiles).toEqual({ sum: [{ v: 71 }], say: 'It is 71' });
     expect(await c.evaluate('say', { n: 70 })).toMatchObject({ output: 'It is 71', executed: [] });
+    await server.services.sync.withCanvas(c.id, async () => {
+      expect(await c.evaluate('say', { n: 80 })).toMatchObject({ output: 'It is 81' });
+    });
     expect(queries.started).toBe(0);
   });
 
