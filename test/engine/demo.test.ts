@@ -24,7 +24,11 @@ async function directly(nodes, minRain: number) {
   await duck.run("create table weather as from 'node_modules/vega-datasets/data/seattle-weather.csv'");
   const rows = {};
   for (const { name, code } of nodes.filter((node) => node.kind === 'SQL')) {
-    await duck.run(`create table ${name} as ${code.replace('$min_rain', minRain)}`);
+    const bound = code
+      .replace('$min_rain', minRain)
+      .replaceAll('$sky', '[]')
+      .replace(/\$\w+\[\d\]/g, 'null');
+    await duck.run(`create table ${name} as ${bound}`);
     const result = await duck.runAndReadAll(`select to_json(${name})::text from ${name}`);
     rows[name] = result.getRows().map(([json]) => JSON.parse(json));
   }
@@ -67,11 +71,11 @@ test('one client changes the input; the other is poked, pulls and holds the new 
   ]);
   expect(ids.filter((id) => after[id].dataframe?.id !== before[id].dataframe?.id)).toEqual(['monthly', 'wet_days']);
   const expected = await directly(nodes, 2.5);
-  expect(Object.keys(expected)).toHaveLength(6);
+  expect(Object.keys(expected)).toHaveLength(8);
   for (const [id, rows] of Object.entries(expected)) {
     const { dataframe } = await canvas.node(id);
     expect(after[id].dataframe).toEqual({ id: dataframe.id, columns: dataframe.columns, rowCount: rows.length });
-    expect(dataframe.rows).toEqual(rows);
+    expect(dataframe.rows).toEqual(rows.slice(0, 1000));
   }
 });
 

@@ -13,3 +13,9 @@ export function node(
 }
 
 export const lines = (...text: string[]): string => text.join('\n');
+
+export const chart = (name: string, mark: string, encoding: object): string =>
+  JSON.stringify({ data: { name }, mark: { type: mark, tooltip: true }, encoding }, null, 2);
+
+/** A tile's place on the dashboard. */
+export const at = (x: number, y: number, w: number, h: number) => ({ layout: { x, y, w, h } });

@@ -1,13 +1,53 @@
-import { lines, type NewNode, node } from './nodes.js';
+import { at, chart, lines, type NewNode, node } from './nodes.js';
 
-const MONTHLY_CHART = {
-  data: { name: 'monthly' },
-  mark: { type: 'bar', tooltip: true },
-  encoding: {
-    x: { field: 'name', type: 'ordinal', sort: { field: 'month' }, title: null, axis: { labelAngle: 0 } },
-    y: { field: 'share', type: 'quantitative', title: 'Wet days', axis: { format: '%' } },
-  },
-};
+const COUNT = { aggregate: 'count', type: 'quantitative', title: 'Days' };
+
+/** One query filters by two inputs, each of which a chart sets. */
+const EXPLORING: readonly NewNode[] = [
+  node('period', 'INPUT', [0, 1010, 340, 160], {
+    value: [null, null],
+    options: { control: 'daterange', label: 'Period' },
+  }),
+  node('sky', 'INPUT', [0, 1200, 340, 112], {
+    value: [],
+    options: { control: 'multiselect', choicesFrom: { nodeId: 'weather', column: 'weather' }, label: 'Sky' },
+  }),
+  node('picked', 'SQL', [410, 1010, 400, 310], {
+    description: 'The days that are selected',
+    options: { dashboard: true, ...at(4, 11, 8, 8) },
+    code: lines(
+      'from weather',
+      'where (len($sky) = 0 or weather in $sky)',
+      '  and coalesce(date >= $period[1]::date, true)',
+      '  and coalesce(date <= $period[2]::date, true)',
+    ),
+  }),
+  node('highs', 'CHART', [880, 1010, 320, 310], {
+    description: 'Average high, week by week',
+    options: { display: { sets: { input: 'period', column: 'date' } }, ...at(0, 2, 8, 9) },
+    code: chart('picked', 'line', {
+      x: { field: 'date', type: 'temporal', timeUnit: 'yearweek', title: null, axis: { format: '%b %Y' } },
+      y: { field: 'temp_max', type: 'quantitative', aggregate: 'mean', title: '°C' },
+    }),
+  }),
+  node('skies', 'CHART', [1270, 1010, 280, 310], {
+    description: 'Days by sky',
+    options: { display: { sets: { input: 'sky', column: 'weather' } }, ...at(8, 2, 4, 9) },
+    code: chart('picked', 'bar', { y: { field: 'weather', type: 'nominal', sort: '-x', title: null }, x: COUNT }),
+  }),
+  node('rainfall', 'SQL', [1620, 1010, 370, 310], {
+    description: 'Rain by month (mm)',
+    options: {
+      display: { number: { column: 'mm', over: 'month' }, formats: { month: 'month', mm: 'number 1' } },
+      ...at(0, 11, 4, 8),
+    },
+    code: lines(
+      'select round(sum(precipitation), 1) as mm,',
+      "  date_trunc('month', date)::date as month",
+      'from picked group by all order by month',
+    ),
+  }),
+];
 
 /**
  * `weather` → `wet_days` and `all_days` → `monthly` is a diamond. A small change of `min_rain` changes `monthly`
@@ -17,12 +57,11 @@ export function weatherNodes(fileId: string): NewNode[] {
   return [
     node('about', 'TEXT', [0, 0, 340, 250], {
       description: 'About',
+      options: at(0, 0, 12, 2),
       code: lines(
-        '## When does it rain in Seattle?',
+        '## Four years of Seattle’s weather',
         '',
-        'Move **min_rain** a little and watch the wave: it stops at **wettest**, whose answer stays the same.',
-        '',
-        'Data: NOAA daily observations, 2012 to 2015, from the vega-datasets package.',
+        'Click or drag on a chart, and the others follow. Data: NOAA, 2012 to 2015, from vega-datasets.',
       ),
     }),
     node('min_rain', 'INPUT', [0, 280, 340, 112], {
@@ -42,6 +81,8 @@ export function weatherNodes(fileId: string): NewNode[] {
     }),
     node('dry_spells', 'PYTHON', [410, 670, 400, 310], {
       description: 'The longest runs of days without rain',
+      // Its first run installs Python's packages, and a dashboard waits for all of its tiles.
+      options: { dashboard: false },
       code: lines(
         'dry = weather.precipitation == 0',
         'runs = weather[dry].groupby((~dry).cumsum()).date',
@@ -67,7 +108,7 @@ export function weatherNodes(fileId: string): NewNode[] {
     }),
     node('wettest_by_year', 'SQL', [880, 670, 420, 310], {
       description: 'Rain in the wettest month, year by year',
-      options: { dashboard: true },
+      options: { dashboard: true, ...at(8, 22, 4, 8) },
       code: lines(
         'select year(date) as year, name,',
         '  round(sum(precipitation), 1) as mm',
@@ -76,21 +117,29 @@ export function weatherNodes(fileId: string): NewNode[] {
       ),
     }),
 
-    node('by_month', 'CHART', [1370, 0, 400, 380], {
+    node('by_month', 'CHART', [1370, 0, 620, 380], {
       description: 'Wet days by month',
-      code: JSON.stringify(MONTHLY_CHART, null, 2),
+      options: at(0, 22, 8, 8),
+      code: chart('monthly', 'bar', {
+        x: { field: 'name', type: 'ordinal', sort: { field: 'month' }, title: null, axis: { labelAngle: 0 } },
+        y: { field: 'share', type: 'quantitative', title: 'Wet days', axis: { format: '%' } },
+      }),
     }),
-    node('record', 'SQL', [1370, 670, 400, 310], {
+    node('record', 'SQL', [1370, 670, 620, 310], {
       description: 'The record year',
       code: lines('select year, name, mm', 'from wettest_by_year', 'order by mm desc limit 1'),
     }),
-    node('summary', 'TEXT', [1370, 410, 400, 230], {
+    node('summary', 'TEXT', [1370, 410, 620, 230], {
       description: 'In short',
+      options: at(0, 19, 12, 3),
       code: lines(
         '## {{ record.name }} has the most wet days',
         '',
         'It was at its wettest in {{ record.year }}, with **{{ record.mm }} mm** of rain.',
+        '',
+        'On the canvas, move **min_rain** a little: the wave stops at **wettest**, whose answer stays the same.',
       ),
     }),
+    ...EXPLORING,
   ];
 }

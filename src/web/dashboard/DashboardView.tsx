@@ -1,9 +1,9 @@
 // A dashboard, drawn from a description of its nodes and the Api above it. A link's guest has nothing more than that.
 import { LayoutDashboard, Lock } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
-import type { ResultsRequest } from '../../client/index.js';
+import type { InputValue, ResultsRequest } from '../../client/index.js';
 import { useApi, useResults } from '../../react/index.js';
-import { type Binding, bindingOf, withoutOwn } from '../cross-filter/binding.js';
+import { type Binding, bindingOf, isCleared, withoutOwn } from '../cross-filter/binding.js';
 import type { ShownNode } from '../results/control.js';
 import { InputControl } from '../results/InputControl.js';
 import { ROWS_IN_REQUEST } from '../results/Table.js';
@@ -93,7 +93,10 @@ function FilteringTile({
   const { input } = binding;
   const { propsOf } = useTiles(props, [node.id], withoutOwn(binding, inputsByName(props.nodes, inputs)));
   const value = inputs.has(input.id) ? (inputs.get(input.id) ?? null) : input.value;
-  return <Tile {...propsOf(node)} filter={{ binding, value, onChange: (next) => setPrivateInput(input, next) }} />;
+  // Ending a selection leaves nothing private behind, unless the canvas has a selection of its own.
+  const onChange = (next: InputValue) =>
+    setPrivateInput(input, isCleared(binding, next) && isCleared(binding, input.value) ? undefined : next);
+  return <Tile {...propsOf(node)} filter={{ binding, value, onChange }} />;
 }
 
 function Tiles({

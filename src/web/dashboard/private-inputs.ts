@@ -38,8 +38,10 @@ function editRoute(drop: (key: string) => boolean, add?: [string, string]): void
   });
 }
 
-export function setPrivateInput({ name }: ShownNode, value: InputValue): void {
-  editRoute((key) => key.toLowerCase() === PREFIX + name.toLowerCase(), [PREFIX + name, formatValue(value)]);
+/** With no value, the input follows the canvas again. */
+export function setPrivateInput({ name }: ShownNode, value?: InputValue): void {
+  const isOwn = (key: string) => key.toLowerCase() === PREFIX + name.toLowerCase();
+  editRoute(isOwn, value === undefined ? undefined : [PREFIX + name, formatValue(value)]);
 }
 
 export function clearPrivateInputs(): void {
