@@ -1,5 +1,5 @@
 import { Handle, type NodeProps, NodeResizeControl, Position, useViewportStore } from '@xyflow/react';
-import { Code, Play, Square } from 'lucide-react';
+import { Code, Play, SlidersHorizontal, Square } from 'lucide-react';
 import { memo, useEffect, useState, useSyncExternalStore } from 'react';
 import type { NodeDocument } from '../../client/index.js';
 import { colorOf, PersonName } from '../ui/Avatar.js';
@@ -95,7 +95,7 @@ const NearCard = memo(function NearCard({
   const hasTurn = useTurn();
   const [renaming, setRenaming] = useState(false);
   const hidesCode = node.kind === 'CHART' || node.kind === 'TEXT';
-  const [codeOpen, setCodeOpen] = useState(!node.code);
+  const [codeOpen, setCodeOpen] = useState(!node.code && node.kind !== 'CHART');
   if (wantsCaret && !codeOpen) setCodeOpen(true);
   useEffect(() => {
     if (wantsCaret && (node.kind === 'INPUT' || node.kind === 'FILE')) toEdit.set(null);
@@ -110,6 +110,13 @@ const NearCard = memo(function NearCard({
           <Name node={node} renaming={renaming} setRenaming={setRenaming} />
           {node.kind !== 'INPUT' && <StatusChip status={status} />}
           <span className="card-tools nodrag">
+            {canEdit && node.kind === 'CHART' && (
+              <IconButton
+                icon={SlidersHorizontal}
+                label={`Edit the chart ${node.name}`}
+                onClick={() => stage.inspect(node.id, 'chart')}
+              />
+            )}
             {hidesCode && (
               <IconButton
                 icon={Code}

@@ -35,9 +35,7 @@ function Computed({ node, showCode, focusCode, onCodeFocused }: NodeBodyProps) {
   const number = bigNumberOf(node);
   const binding = useBinding(node);
   const hint =
-    node.kind === 'CHART' && isBlank
-      ? 'Write Vega-Lite here, or select a table and choose “Chart this”.'
-      : 'No result yet';
+    node.kind === 'CHART' && isBlank ? 'Choose its data in the Chart panel, or write Vega-Lite.' : 'No result yet';
 
   return (
     <div className="node-body" data-kind={node.kind} data-current={isCurrent(status)}>

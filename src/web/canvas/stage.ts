@@ -1,6 +1,7 @@
 import type { ReactFlowInstance } from '@xyflow/react';
 import { createContext, use } from 'react';
 import type { Column, MutatorArguments, NodeDocument, NodeKind } from '../../client/index.js';
+import { guessChart } from '../charts/guess.js';
 import { quoteSql } from '../editor/sql-dialect.js';
 import { Store } from '../store.js';
 import { showError, showToast } from '../ui/Toasts.js';
@@ -8,9 +9,9 @@ import { KINDS, sizeOf } from '../workspace/kinds.js';
 import type { Workspace } from '../workspace/workspace.js';
 import { filterBySeveral, filterFor } from './filter-by.js';
 import { COLUMN_GAP, findFreePlace, type Point, tidyLayout } from './layout.js';
-import { nameFrom, starterChart, starterPython, starterSql } from './starters.js';
+import { nameFrom, starterPython, starterSql } from './starters.js';
 
-export type PanelTab = 'details' | 'history';
+export type PanelTab = 'chart' | 'details' | 'history';
 
 export type Overlay =
   { readonly type: 'find' | 'help' | 'deleted' } | { readonly type: 'expand' | 'draft'; readonly nodeId: string };
@@ -103,10 +104,12 @@ export class Stage {
       size,
     );
     const id = newId();
+    // The panel narrows the view, so it opens before the node is brought into it.
+    if (fields.kind === 'CHART') this.panel.set('chart');
     if (!(await edits.create({ name: KINDS[fields.kind].name, ...fields, ...place, id }))) return null;
     void this.reveal(id);
     if (['INPUT', 'DATA', 'TABLE'].includes(fields.kind)) this.panel.set('details');
-    else if (fields.kind !== 'FILE' && !(fields.kind === 'CHART' && fields.code)) this.toEdit.set(id);
+    else if (fields.kind !== 'FILE' && fields.kind !== 'CHART') this.toEdit.set(id);
     return id;
   }
 
@@ -123,8 +126,9 @@ export class Stage {
 
   /** Adds a node beside `parent` that reads it. */
   addReader(parent: NodeDocument, kind: 'SQL' | 'PYTHON' | 'CHART'): void {
-    const columns = this.workspace.live.state.results.get(parent.id)?.dataframe?.columns ?? [];
-    const code = { SQL: starterSql, PYTHON: starterPython, CHART: starterChart }[kind](parent, columns);
+    const source = this.workspace.live.state.results.get(parent.id)?.dataframe ?? { columns: [], rowCount: 0 };
+    const code =
+      kind === 'CHART' ? guessChart(parent.name, source) : { SQL: starterSql, PYTHON: starterPython }[kind](parent);
     const beside = { x: parent.x + sizeOf(parent).width + COLUMN_GAP, y: parent.y };
     void this.add({ kind, code, name: nameFrom(`${parent.name} ${KINDS[kind].name}`) }, beside);
   }

@@ -1,6 +1,7 @@
 import { X } from 'lucide-react';
 import type { ReactNode } from 'react';
 import { useStage } from '../canvas/stage.js';
+import { ChartBuilder } from '../charts/ChartBuilder.js';
 import { useStore } from '../store.js';
 import { Boundary } from '../ui/Boundary.js';
 import { IconButton } from '../ui/Button.js';
@@ -9,22 +10,26 @@ import { Details } from './Details.js';
 import { History } from './History.js';
 
 const TABS = [
+  ['chart', 'Chart'],
   ['details', 'Details'],
   ['history', 'History'],
 ] as const;
 
 export function Inspector(): ReactNode {
   const stage = useStage();
-  const tab = useStore(stage.panel);
+  const wanted = useStore(stage.panel);
   const [id = '', another] = useStore(stage.selection);
   const node = useCanvas((state) => (another === undefined ? state.nodes.get(id) : undefined));
-  if (!tab) return null;
+  if (!wanted) return null;
+  const tabs = TABS.filter(([value]) => value !== 'chart' || node?.kind === 'CHART');
+  const tab = tabs.some(([value]) => value === wanted) ? wanted : 'details';
+  const Content = { chart: ChartBuilder, details: Details, history: History }[tab];
 
   return (
     <aside className="inspector" aria-label="Selected node">
       <header>
         <div className="tabs">
-          {TABS.map(([value, label]) => (
+          {tabs.map(([value, label]) => (
             <button key={value} type="button" aria-current={value === tab} onClick={() => stage.panel.set(value)}>
               {label}
             </button>
@@ -34,7 +39,9 @@ export function Inspector(): ReactNode {
       </header>
       <div className="scroll">
         {node ? (
-          <Boundary key={node.id}>{tab === 'details' ? <Details node={node} /> : <History node={node} />}</Boundary>
+          <Boundary key={node.id}>
+            <Content node={node} />
+          </Boundary>
         ) : (
           <p className="placeholder">Select one node to see its {tab}.</p>
         )}
