@@ -90,7 +90,29 @@ scene('cross-filtering', (world) => {
     await page.keyboard.press('Escape');
     await expectRowsWhere(page, 'true');
 
-    const kind = (await canvas.nodes()).find(({ name }) => name === 'kind').id;
+    // Axes with no bins and no unit, where any pixel can be an end.
+    const idOf = async (input) => (await canvas.nodes()).find(({ name }) => name === input).id;
+    const encoding = { x: { field: 'day', type: 'temporal' }, y: { field: 'price', type: 'quantitative' } };
+    for (const [column, condition] of [
+      ['day', "day between '2018-10-11' and '2018-11-04'"],
+      ['price', 'price between 0.1 and 0.34'],
+    ]) {
+      const options = { display: { sets: { input: await idOf(column), column } } };
+      const code = JSON.stringify({ data: { name: 'rows' }, mark: 'point', encoding });
+      await canvas.add(`${column}_dots`, 'CHART', { code, options, y: 3000 });
+      const dots = tile(page, `${column}_dots`).locator('[aria-roledescription=point]');
+      const [from, to] = [await middleOf(dots.nth(10)), await middleOf(dots.nth(34))];
+      // Ends are rounded outwards, so the hand stays just within the day and the cent.
+      await page.mouse.move(from[0] + 2, from[1] - 1.5);
+      await page.mouse.down();
+      await page.mouse.move(to[0] + 2, to[1] + 1.5, { steps: 3 });
+      await page.mouse.up();
+      await expectRowsWhere(page, condition);
+      await tile(page, `${column}_dots`).getByTitle(`Clear ${column}`).click();
+      await expectRowsWhere(page, 'true');
+    }
+
+    const kind = await idOf('kind');
     const link = await createLink(world.server, canvas, { nodeIds: ['total', 'by_kind', 'by_day', kind] });
     await page.goto(link.url.replace('#', `?in.kind=["b"]#`));
     await expect.poll(() => bar(tile(page, 'by_kind'), 'kind: a').getAttribute('fill-opacity')).toBe('0.25');
