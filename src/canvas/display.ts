@@ -14,3 +14,9 @@ export function displayOptions(options: JsonObject | null): JsonObject {
   const shown = Object.entries(options ?? {}).filter(([key]) => DISPLAY_OPTIONS.includes(key));
   return { ...Object.fromEntries(shown), ...(choicesSource(options) && { choicesFrom: {} }) };
 }
+
+/** A file's options without `display`, so that a column's width or format does not read the file again. */
+export function readingOptions(options: JsonObject | null): JsonObject {
+  const { display: _, ...others } = options ?? {};
+  return others;
+}

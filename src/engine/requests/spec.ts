@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import { LRUCache } from 'lru-cache';
 import type { Analysis } from '../../canvas/analysis.js';
+import { readingOptions } from '../../canvas/display.js';
 import { readLive } from '../../canvas/live.js';
 import type { InputValue, NodeDocument } from '../../canvas/node.js';
 import type { Kinds } from '../../kinds/index.js';
@@ -15,7 +16,7 @@ export function computation(node: NodeDocument): string {
   if (node.kind === 'INPUT') return JSON.stringify([node.kind, node.value]);
   if (node.kind === 'TABLE')
     return JSON.stringify([node.kind, node.code, node.options?.retention, node.dependsOn.toSorted()]);
-  const ofFile = node.kind === 'FILE' ? node.options : node.kind === 'DATA' ? node.options?.file : null;
+  const ofFile = node.kind === 'FILE' ? readingOptions(node.options) : node.kind === 'DATA' ? node.options?.file : null;
   const options = Object.entries(ofFile ?? {}).sort(([a], [b]) => (a < b ? -1 : 1));
   const parts = [node.kind, node.code, node.fileId, node.dataSourceId, options, node.dependsOn.toSorted()];
   const live = readLive(node);

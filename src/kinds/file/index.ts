@@ -1,3 +1,4 @@
+import { readingOptions } from '../../canvas/display.js';
 import { MissingFile, RunFailure } from '../../frames/frames.js';
 import { makeFolder } from '../../frames/scratch.js';
 import type { importFile } from '../../sources/files/import-file.js';
@@ -10,7 +11,7 @@ export function fileKind({ db, frames }: KindServices): Kind {
     rename: async (code) => code,
     async run({ canvasId, node, scratch, signal }) {
       if (!node.fileId) throw new RunFailure('EXECUTION', 'This node has no file yet. Upload one and set its fileId.');
-      const options = parseOptions(node.options);
+      const options = parseOptions(readingOptions(node.options));
       const file = await db.prisma.file.findUnique({ where: { canvasId_id: { canvasId, id: node.fileId } } });
       if (!file) throw new RunFailure('EXECUTION', `This canvas has no file ${node.fileId}. Upload it here.`);
       const bytes = await frames.store.open(file.blob, signal).catch((error) => {

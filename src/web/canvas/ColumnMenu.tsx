@@ -28,8 +28,7 @@ function Items({ node, column }: Props) {
   const stage = useStage();
   const current = formatNameOf(node, column.name);
   const suitable = isNumeric(column.type) ? NUMBER_FORMATS : familyOf(column.type) === 'time' ? TIME_FORMATS : [];
-  // A file's options say how it is read, so a change of them reads it again.
-  const formats = node.kind === 'FILE' ? [] : [...new Set([...suitable, ...(current ? [current] : [])])];
+  const formats = [...new Set([...suitable, ...(current ? [current] : [])])];
   const set = (format: string | null) => edits.update(node.id, { options: withFormat(node, column.name, format) });
   return (
     <>

@@ -12,8 +12,8 @@ import { isLive, LiveNote } from '../sources/LiveNote.js';
 import { makesTable } from '../workspace/kinds.js';
 import { isCurrent, Reason, statusOf } from '../workspace/status.js';
 import { useCanEdit, useCanvas, useWorkspace } from '../workspace/workspace.js';
-import { ColumnMenu } from './ColumnMenu.js';
 import { SharedFilter, useBinding } from './SharedFilter.js';
+import { useTableEditing } from './table-editing.js';
 
 interface NodeBodyProps {
   node: NodeDocument;
@@ -30,8 +30,8 @@ function Computed({ node, showCode, focusCode, onCodeFocused }: NodeBodyProps) {
   const status = statusOf(result);
   const note = <Reason result={result} />;
   const isBlank = node.kind !== 'FILE' && !node.code?.trim();
-  const canEdit = useCanEdit();
   const rows = result?.dataframe && makesTable(node.kind) && sharedRows(workspace, node.id, result.dataframe);
+  const editing = useTableEditing(node);
   const number = bigNumberOf(node);
   const binding = useBinding(node);
   const hint =
@@ -55,12 +55,7 @@ function Computed({ node, showCode, focusCode, onCodeFocused }: NodeBodyProps) {
           </div>
         )}
         {rows && !number ? (
-          <Table
-            node={node}
-            source={rows}
-            note={note}
-            columnMenu={canEdit ? (column) => <ColumnMenu node={node} column={column} /> : undefined}
-          />
+          <Table node={node} source={rows} note={note} editing={editing} />
         ) : (
           <>
             {rows && number ? (

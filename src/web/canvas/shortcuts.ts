@@ -41,7 +41,9 @@ export function listenForShortcuts(stage: Stage, workspace: Workspace): () => vo
     const key = `${mod ? (event.shiftKey ? 'mod+shift+' : 'mod+') : ''}${event.key?.toLowerCase()}`;
     const isTyping = target.closest('input, select, textarea, [contenteditable=true]') && key !== 'mod+k';
     const isPressing = key === 'enter' && target.closest('button, a, summary');
-    if (isTyping || isPressing || event.altKey || target.closest('dialog, [role=menu]')) return;
+    // With cells selected, Delete must not take the whole node.
+    const isForCells = ['mod+a', 'enter', 'delete', 'backspace'].includes(key) && target.closest('.cells');
+    if (isTyping || isPressing || isForCells || event.altKey || target.closest('dialog, [popover]')) return;
     const command = commandsFor(stage, workspace)[key];
     if (!command) return;
     event.preventDefault();

@@ -6,7 +6,7 @@ import { useApi, useResults } from '../../react/index.js';
 import { type Binding, bindingOf, isCleared, withoutOwn } from '../cross-filter/binding.js';
 import type { ShownNode } from '../results/control.js';
 import { InputControl } from '../results/InputControl.js';
-import { ROWS_IN_REQUEST } from '../results/Table.js';
+import { ROWS_IN_REQUEST } from '../results/table/source.js';
 import { useRoute } from '../route.js';
 import { Button } from '../ui/Button.js';
 import { Notice } from '../ui/Notice.js';

@@ -1,13 +1,6 @@
 import { Download } from 'lucide-react';
 import { type CSSProperties, type ReactNode, useState } from 'react';
-import {
-  type Api,
-  type DownloadFormat,
-  type JsonObject,
-  operations,
-  type ResultsRequest,
-  type WatchedResult,
-} from '../../client/index.js';
+import type { DownloadFormat, JsonObject, ResultsRequest, WatchedResult } from '../../client/index.js';
 import { useApi } from '../../react/index.js';
 import { type Filter, FilteringChart } from '../cross-filter/FilteringChart.js';
 import { BigNumber } from '../results/BigNumber.js';
@@ -15,7 +8,8 @@ import type { ShownNode } from '../results/control.js';
 import { bigNumberOf } from '../results/display.js';
 import { DOWNLOADS, download } from '../results/download.js';
 import { NodeProblem, Output } from '../results/Output.js';
-import { heightOfRows, ROWS_IN_REQUEST, type RowSource, Table } from '../results/Table.js';
+import { heightOfRows, Table } from '../results/Table.js';
+import { evaluatedRows } from '../results/table/source.js';
 import { Boundary } from '../ui/Boundary.js';
 import { IconButton } from '../ui/Button.js';
 import { Menu, MenuItem } from '../ui/Menu.js';
@@ -39,28 +33,6 @@ interface TileProps {
   filter?: Filter;
 }
 
-/** The first page came with the result. */
-function rowsOf(
-  api: Api,
-  canvasId: string,
-  nodeId: string,
-  first: NonNullable<WatchedResult['dataframe']>,
-  inputs: Inputs,
-): RowSource {
-  return {
-    key: first.id,
-    columns: first.columns,
-    rowCount: first.rowCount,
-    async load(offset, limit, signal, query) {
-      if (!query && offset === 0 && limit === ROWS_IN_REQUEST) return first;
-      const variables = { canvasId, nodeId, inputs, offset, limit };
-      if (!query) return (await api.request(operations.Evaluate, variables, { signal })).evaluate.dataframe;
-      const { evaluate } = await api.request(operations.EvaluateAndSelect, { ...variables, query }, { signal });
-      return evaluate.dataframe?.select ?? null;
-    },
-  };
-}
-
 function Downloads({ canvasId, node, inputs }: Pick<TileProps, 'canvasId' | 'node' | 'inputs'>) {
   const api = useApi();
   return (
@@ -81,7 +53,7 @@ export function Tile({ canvasId, node, result, inputs, filter, ...props }: TileP
   const api = useApi();
   const error = result?.error;
   const status = error && isCurrent(props.status) ? 'failed' : props.status;
-  const rows = result?.dataframe && rowsOf(api, canvasId, node.id, result.dataframe, inputs);
+  const rows = result?.dataframe && evaluatedRows(api, canvasId, node.id, result.dataframe, inputs);
   const number = makesTable(node.kind) && !result?.output && bigNumberOf(node);
   // A tile grows and does not shrink, so that rows which come and go move nothing below it.
   const [mostRows, setMostRows] = useState(0);

@@ -3,7 +3,7 @@ import type { NodeDocument } from '../../client/index.js';
 import { useStage } from '../canvas/stage.js';
 import { showsOnDashboard } from '../dashboard/shown.js';
 import { count } from '../results/format.js';
-import { TypeIcon } from '../results/Grid.js';
+import { TypeIcon } from '../results/table/TypeIcon.js';
 import { Field, TextInput } from '../ui/Field.js';
 import { KindIcon } from '../workspace/kinds.js';
 import { Reason, StatusChip, statusOf } from '../workspace/status.js';

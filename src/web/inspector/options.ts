@@ -13,10 +13,14 @@ export function withDisplay(node: NodeDocument, name: string, value: Json | unde
   return withOption(node.options, 'display', withOption(displayOf(node), name, value) ?? undefined);
 }
 
+function withColumnSetting(node: NodeDocument, name: string, column: string, value: Json): JsonObject | null {
+  return withDisplay(node, name, withOption(Object(displayOf(node)[name]), column, value ?? undefined) ?? undefined);
+}
+
 export function withFormat(node: NodeDocument, column: string, format: string | null): JsonObject | null {
-  return withDisplay(
-    node,
-    'formats',
-    withOption(Object(displayOf(node).formats), column, format ?? undefined) ?? undefined,
-  );
+  return withColumnSetting(node, 'formats', column, format);
+}
+
+export function withWidth(node: NodeDocument, column: string, width: number | null): JsonObject | null {
+  return withColumnSetting(node, 'widths', column, width);
 }

@@ -5,7 +5,7 @@ import { Unfetched } from '../ui/Notice.js';
 import type { ShownNode } from './control.js';
 import { type BigNumberSettings, formatOf } from './display.js';
 import { count, exactText, formatterOf, isNumeric } from './format.js';
-import { type Page, ROWS_IN_REQUEST, type RowSource } from './Table.js';
+import { type Page, ROWS_IN_REQUEST, type RowSource } from './table/source.js';
 import { useFollowed } from './use-followed.js';
 
 const MOST_POINTS = 60;

@@ -1,82 +1,136 @@
-import { ChevronLeft, ChevronRight, Search, X } from 'lucide-react';
+import { Copy, Search, Table2, X } from 'lucide-react';
 import { type ReactNode, useState } from 'react';
-import type { Column, operations } from '../../client/index.js';
-import { IconButton } from '../ui/Button.js';
+import type { Column, JsonObject } from '../../client/index.js';
+import { Button, IconButton } from '../ui/Button.js';
+import { Menu, MenuItem } from '../ui/Menu.js';
 import { Unfetched } from '../ui/Notice.js';
+import { showError } from '../ui/Toasts.js';
 import { useSize } from '../ui/use-size.js';
 import type { ShownNode } from './control.js';
 import { count } from './format.js';
-import { Grid } from './Grid.js';
-import { useFollowed } from './use-followed.js';
+import { copyBlock } from './table/copy.js';
+import { FilterChips } from './table/FilterChips.js';
+import { FilterPanel } from './table/FilterPanel.js';
+import { type Question, queryOf, sortedBy } from './table/filters.js';
+import { Grid, HEAD_HEIGHT, ROW_HEIGHT } from './table/Grid.js';
+import { Heading } from './table/Heading.js';
+import { blockOf, type Selection } from './table/selection.js';
+import type { RowSource } from './table/source.js';
+import { useColumns } from './table/use-columns.js';
+import { useRows, type View } from './table/use-rows.js';
 import { usePaused } from './use-paused.js';
 
-export type Page = operations.PageFragment;
+/** Room for a scroll bar below the rows. */
+const SCROLL_BAR = 10;
+const NONE: readonly never[] = [];
 
-export interface RowSource {
-  /** Changes when the rows do. */
-  readonly key: string;
-  readonly columns: readonly Column[];
-  readonly rowCount: number;
-  load(offset: number, limit: number, signal: AbortSignal, query?: operations.RowQuery): Promise<Page | null>;
+export const heightOfRows = (rows: number): number => HEAD_HEIGHT.summed + Math.max(rows, 3) * ROW_HEIGHT + SCROLL_BAR;
+
+/** What someone who may change the node can do besides. */
+export interface TableEditing {
+  columnMenu(column: Column): ReactNode;
+  /** Resolves once the node's options show the width. */
+  storeWidth(column: string, width: number | null): Promise<unknown>;
+  keep(question: Question, columns: readonly Column[]): void;
 }
-
-const ROW_HEIGHT = 26;
-const HEAD_HEIGHT = 28;
-/** Rows are asked for in multiples of this, so that resizing seldom asks again. */
-export const ROWS_IN_REQUEST = 25;
-
-export const heightOfRows = (rows: number): number => HEAD_HEIGHT + Math.max(rows, 2) * ROW_HEIGHT;
 
 interface TableProps {
   node: ShownNode;
   source: RowSource;
   note?: ReactNode;
-  columnMenu?: ((column: Column) => ReactNode) | undefined;
+  editing?: TableEditing | undefined;
 }
 
-/**
- * A page is as many rows as fit, so the table never scrolls down and the wheel is left to the canvas. Its order and its
- * search are this reader's own, and the server does both.
- */
-export function Table({ node, source, note, columnMenu }: TableProps): ReactNode {
+/** The order, the filters and the search are this reader's own, and the server applies them to all the rows. */
+export function Table({ node, source, note, editing }: TableProps): ReactNode {
   const [measure, box] = useSize();
-  const [chosenOrder, setOrder] = useState<operations.Ordering | null>(null);
+  const [chosenOrder, setOrder] = useState<Question['order']>(NONE);
+  const [chosenFilters, setFilters] = useState<Question['filters']>(NONE);
   const [typed, setTyped] = useState<string | null>(null);
-  const search = usePaused(typed ?? '');
-  const order = source.columns.some(({ name }) => name === chosenOrder?.column) ? chosenOrder : null;
-  const query = order || search ? { orderBy: order && [order], search: search || null } : undefined;
-  const question = JSON.stringify(query ?? null);
-  const [wanted, setWanted] = useState({ question, offset: 0 });
-  const offset = wanted.question === question && wanted.offset < source.rowCount ? wanted.offset : 0;
-  const size = Math.max(1, Math.floor(((box?.height ?? 0) - HEAD_HEIGHT) / ROW_HEIGHT));
-  const limit = Math.ceil(size / ROWS_IN_REQUEST) * ROWS_IN_REQUEST;
-  const { data, error, loading } = useFollowed(box && `${question}/${offset}/${limit}`, source.key, async (signal) => ({
-    page: await source.load(offset, limit, signal, query),
-    order,
-    isSearched: search !== '',
-  }));
-  const page = data?.page;
-  const rowCount = page && data.isSearched ? page.rowCount : source.rowCount;
-  if (offset > 0 && offset >= rowCount) setWanted({ question, offset: 0 });
-  const end = Math.min(offset + size, rowCount);
-  const isPaged = offset > 0 || end < rowCount;
+  // An edit may have taken a column away, or changed its type.
+  const typeOf = (name: string) => source.columns.find((column) => column.name === name)?.type;
+  const order = chosenOrder.filter(({ column }) => typeOf(column));
+  const filters = chosenFilters.filter(({ column }) => typeOf(column.name) === column.type);
+  const question = { order, filters, search: usePaused(typed ?? '') };
 
-  function sortBy(column: string) {
-    setOrder(order?.column !== column ? { column } : order.descending ? null : { column, descending: true });
+  const [view, setView] = useState<View & { subject: string }>();
+  const firstView = box && { from: 0, to: Math.ceil(box.height / ROW_HEIGHT), subject: null };
+  const { answer, error, isAsking } = useRows(source, question, view ?? firstView);
+  const [widths, setWidths] = useState<ReadonlyMap<string, number | null>>(new Map());
+  const columns = useColumns(node, answer?.page.columns ?? NONE, (answer?.page.rows ?? NONE) as JsonObject[], widths);
+  const [filtering, setFiltering] = useState<{ column: Column; anchor: HTMLElement } | null>(null);
+  const [picked, setPicked] = useState<{ subject: string; selection: Selection | null }>();
+
+  const rowCount = answer?.page.rowCount ?? source.rowCount;
+  const selection = picked && picked.subject === answer?.subject && rowCount > 0 ? picked.selection : null;
+  const isNarrowed = Boolean(answer?.query?.where || answer?.query?.search);
+  const isScrolled = view && !error && (view.from > 0 || view.to < rowCount);
+
+  function copy(withHeadings: boolean) {
+    if (!answer || !selection) return;
+    const block = blockOf(selection, { row: rowCount - 1, column: columns.length - 1 });
+    copyBlock(source, answer, block, withHeadings).catch(showError);
+  }
+
+  async function resize(name: string, width: number | null, isFinal: boolean) {
+    setWidths((before) => new Map(before).set(name, width));
+    if (!isFinal || !editing) return;
+    await editing.storeWidth(name, width);
+    setWidths((before) => new Map([...before].filter(([other, held]) => other !== name || held !== width)));
   }
 
   return (
     <>
-      <div ref={measure} className="table result" aria-busy={loading}>
-        {error ? (
+      <FilterChips
+        filters={filters}
+        onEdit={(column, anchor) => setFiltering({ column, anchor })}
+        onChange={setFilters}
+      />
+      <div ref={measure} className="table result" aria-busy={isAsking} data-failed={error != null}>
+        {answer && box && (
+          <Grid
+            name={node.name}
+            source={source}
+            answer={answer}
+            columns={columns}
+            box={box}
+            isSummed={box.height >= heightOfRows(0) - ROW_HEIGHT && source.rowCount > 1}
+            selection={selection}
+            onView={(seen) => setView({ ...seen, subject: answer.subject })}
+            onSelect={(next) => setPicked({ subject: answer.subject, selection: next })}
+            onCopy={copy}
+            heading={(column, index, summary) => (
+              <Heading
+                key={column.name}
+                column={column}
+                index={index}
+                order={answer.question.order.find((term) => term.column === column.name)}
+                isFiltered={filters.some((filter) => filter.column.name === column.name)}
+                menu={editing?.columnMenu(column)}
+                summary={summary}
+                onSort={(adding) => setOrder(sortedBy(order, column.name, adding))}
+                onFilter={(anchor) => setFiltering({ column: { name: column.name, type: column.type }, anchor })}
+                onResize={(width, isFinal) => resize(column.name, width, isFinal)}
+              />
+            )}
+          />
+        )}
+        {error != null ? (
           <Unfetched error={error} />
         ) : (
-          page && (
-            <Grid node={node} page={page} size={size} order={data.order} onSort={sortBy} columnMenu={columnMenu} />
-          )
+          answer && rowCount === 0 && <p className="placeholder">{isNarrowed ? 'No rows match' : 'No rows'}</p>
         )}
-        {page?.rowCount === 0 && <p className="placeholder">{data?.isSearched ? 'No rows match' : 'No rows'}</p>}
       </div>
+      {filtering && (
+        <FilterPanel
+          key={filtering.column.name}
+          {...filtering}
+          source={source}
+          filters={filters}
+          onChange={setFilters}
+          onClose={() => setFiltering((open) => (open === filtering ? null : open))}
+        />
+      )}
       <footer className="foot">
         {typed === null ? (
           <span className="grow clip">{note}</span>
@@ -92,34 +146,36 @@ export function Table({ node, source, note, columnMenu }: TableProps): ReactNode
             onChange={(event) => setTyped(event.target.value)}
           />
         )}
-        <span className="range">
-          {isPaged && `${(offset + 1).toLocaleString('en')}–${end.toLocaleString('en')} of `}
-          {count(rowCount, data?.isSearched ? 'matching row' : 'row')}
+        <span className="range clip">
+          {isScrolled &&
+            `${(view.from + 1).toLocaleString('en')}–${Math.min(view.to, rowCount).toLocaleString('en')} of `}
+          {count(rowCount, isNarrowed ? 'matching row' : 'row')}
         </span>
-        <span className="pager nodrag">
-          {order && error != null && <IconButton icon={X} label="Stop sorting" onClick={() => setOrder(null)} />}
+        <span className="table-tools nodrag">
+          {order.length > 0 && error != null && (
+            <IconButton icon={X} label="Stop sorting" onClick={() => setOrder(NONE)} />
+          )}
+          {editing && queryOf(question) && (
+            <Button
+              icon={Table2}
+              tone="quiet"
+              onClick={() => editing.keep({ ...question, search: typed ?? '' }, source.columns)}
+            >
+              Keep as a query
+            </Button>
+          )}
+          {selection && (
+            <Menu trigger={(trigger) => <IconButton icon={Copy} label={`Copy cells of ${node.name}`} {...trigger} />}>
+              <MenuItem onSelect={() => copy(false)}>Copy</MenuItem>
+              <MenuItem onSelect={() => copy(true)}>Copy with headings</MenuItem>
+            </Menu>
+          )}
           <IconButton
             icon={Search}
             label={`Search ${node.name}`}
             aria-pressed={typed !== null}
             onClick={() => setTyped(typed === null ? '' : null)}
           />
-          {isPaged && (
-            <>
-              <IconButton
-                icon={ChevronLeft}
-                label="Previous rows"
-                disabled={offset === 0}
-                onClick={() => setWanted({ question, offset: Math.max(0, offset - size) })}
-              />
-              <IconButton
-                icon={ChevronRight}
-                label="Next rows"
-                disabled={end === rowCount}
-                onClick={() => setWanted({ question, offset: end })}
-              />
-            </>
-          )}
         </span>
       </footer>
     </>

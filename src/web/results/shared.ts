@@ -4,7 +4,7 @@ import { type DataframeHeader, type Json, type NodeDocument, operations } from '
 import type { Loaded } from '../ui/use-loaded.js';
 import { useCanvas, useWorkspace, type Workspace } from '../workspace/workspace.js';
 import { withoutInstallation } from './log.js';
-import type { Page, RowSource } from './Table.js';
+import type { Page, Profiles, RowSource } from './table/source.js';
 import { useFollowed } from './use-followed.js';
 
 export function sharedRows(
@@ -34,6 +34,20 @@ export function sharedRows(
       // The node may have moved on since its header was synced.
       if (page) cache.set(keyOf(page.id), page);
       return page;
+    },
+    async profile(request, signal) {
+      const key = `profile/${id}/${JSON.stringify(request)}`;
+      const cached = cache.get(key);
+      if (cached) return cached as Profiles;
+      const variables = { canvasId: live.id, nodeId, ...request };
+      const frame = (await live.api.request(operations.Profile, variables, { signal })).canvas?.node?.dataframe;
+      if (frame?.id === id) cache.set(key, frame.select);
+      return frame?.select ?? null;
+    },
+    async values(request, signal) {
+      const variables = { canvasId: live.id, nodeId, ...request };
+      const { canvas } = await live.api.request(operations.Values, variables, { signal });
+      return canvas?.node?.dataframe?.select.select.profile[0]?.commonest;
     },
   };
 }

@@ -42,6 +42,14 @@ export function Menu({ trigger, children }: MenuProps): ReactNode {
 const GAP = 6;
 
 /** A popover is in the top layer, so the canvas neither clips nor scales it. */
+export function showBeside(menu: HTMLElement, anchor: HTMLElement): void {
+  menu.showPopover();
+  const { left, right, top, bottom } = anchor.getBoundingClientRect();
+  const { offsetWidth: width, offsetHeight: height } = menu;
+  menu.style.left = `${Math.max(GAP, left + width + GAP > innerWidth ? right - width : left)}px`;
+  menu.style.top = `${Math.max(GAP, bottom + height + 2 * GAP > innerHeight ? top - height - GAP : bottom + GAP)}px`;
+}
+
 function Popup({ anchor, onClose, children }: { anchor: HTMLElement; onClose(): void; children: ReactNode }) {
   const ref = useRef<HTMLDivElement>(null);
   const getItems = () => [...(ref.current?.querySelectorAll<HTMLElement>('button:enabled') ?? [])];
@@ -49,11 +57,7 @@ function Popup({ anchor, onClose, children }: { anchor: HTMLElement; onClose(): 
   useLayoutEffect(() => {
     const menu = ref.current;
     if (!menu) return;
-    menu.showPopover();
-    const { left, right, top, bottom } = anchor.getBoundingClientRect();
-    const { offsetWidth: width, offsetHeight: height } = menu;
-    menu.style.left = `${Math.max(GAP, left + width + GAP > innerWidth ? right - width : left)}px`;
-    menu.style.top = `${Math.max(GAP, bottom + height + 2 * GAP > innerHeight ? top - height - GAP : bottom + GAP)}px`;
+    showBeside(menu, anchor);
     menu.querySelector<HTMLElement>('button:enabled')?.focus();
   }, [anchor]);
 

@@ -148,7 +148,7 @@ scene('editing', (world) => {
     }
   });
 
-  test('tables are typed and paged, and lose no digit', async () => {
+  test('tables are typed, and lose no digit', async () => {
     const canvas = await world.canvas();
     await canvas.sql(
       'q',
@@ -157,10 +157,6 @@ scene('editing', (world) => {
     const page = await open(canvas);
     await expectRows(page, 'q').toContainEqual(['2', '9007199254740995', '0.50', 'null']);
     expect(await page.getByRole('columnheader', { name: 'part' }).getAttribute('title')).toBe('part: DOUBLE');
-    const shown = await page.locator('tbody tr').count();
-    await button(page, 'Next rows').click();
-    await expectRows(page, 'q').toSatisfy((rows) => rows[0]?.[0] === String(shown));
-    await page.getByText(`${shown + 1}–${2 * shown} of 1,000 rows`).waitFor();
 
     await choose(page, 'Actions for q', 'Expand');
     await expect.poll(() => page.getByRole('dialog').locator('tbody tr').count()).toBeGreaterThan(25);

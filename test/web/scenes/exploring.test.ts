@@ -27,10 +27,10 @@ scene('exploring', (world) => {
       await page.locator('[aria-sort=ascending]').waitFor();
       await button(page, 'price').press('Enter');
       await expectRows(page, 'q').toSatisfy((rows) => rows[0]?.[2] === '$5,000,249.75');
-      await button(page, 'Next rows').click();
+      await page.locator('.cells').press('End');
       await button(page, 'Search q').click();
       await page.keyboard.type('ITEM 499');
-      await page.getByText(/^1–\d+ of 11 matching rows$/).waitFor();
+      await page.getByText(/^(1–\d+ of )?11 matching rows$/).waitFor();
       await expectRows(page, 'q').toSatisfy((rows) => rows[0]?.[0] === '4999');
       await page.keyboard.type('x');
       await page.getByText('No rows match').waitFor();
