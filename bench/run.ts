@@ -10,6 +10,7 @@ import { fanOut } from './cases/fan-out.js';
 import { follow } from './cases/follow.js';
 import { hop } from './cases/hop.js';
 import { ingest, ingestLong } from './cases/ingest.js';
+import { pan } from './cases/pan.js';
 import { pythonHop } from './cases/python-hop.js';
 import { scaleClients, scaleHistory, scaleNodes, scaleRows } from './cases/scale.js';
 import { select } from './cases/select.js';
@@ -42,6 +43,7 @@ const CASES: Cases = {
   drag,
   stream,
   ingest,
+  pan,
 };
 
 const SCALE_CASES: Cases = {
