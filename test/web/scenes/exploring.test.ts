@@ -41,19 +41,19 @@ scene('exploring', (world) => {
     const canvas = await world.canvas();
     await canvas.sql('sales', SALES);
     const page = await open(canvas);
-    async function filter(name, column) {
+    async function filter(name, column, made) {
       await button(page, 'Fit the canvas').click();
       await card(page, name)
         .getByRole('button', { name: `Column ${column}` })
         .press('Enter');
       await page.getByRole('menuitem', { name: 'Filter by this column' }).click();
-      await card(page, `${name}_filtered`).waitFor();
-      await expectColumn(page, `${name}_filtered`, 2, ['1200.50', '80.25', '9000.00', 'null']);
+      await card(page, made).waitFor();
+      await expectColumn(page, made, 2, ['1200.50', '80.25', '9000.00', 'null']);
     }
-    await filter('sales', 'city');
-    await filter('sales_filtered', 'day');
-    await filter('sales_filtered_filtered', 'amount');
-    const expectAmounts = (...amounts) => expectColumn(page, 'sales_filtered_filtered_filtered', 2, amounts);
+    await filter('sales', 'city', 'sales_filtered');
+    await filter('sales_filtered', 'day', 'sales_filtered_2');
+    await filter('sales_filtered_2', 'amount', 'sales_filtered_3');
+    const expectAmounts = (...amounts) => expectColumn(page, 'sales_filtered_3', 2, amounts);
 
     await page.getByRole('link', { name: 'Dashboard', exact: true }).click();
     await page.locator('.input-bar').getByRole('button', { name: 'city' }).press('Enter');
