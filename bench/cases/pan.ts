@@ -68,7 +68,7 @@ async function openCanvas(browser: Browser, { url, token, canvasId }: Seat): Pro
 
 async function openBareFlow(browser: Browser, cards: Cards): Promise<Page> {
   const { outputFiles } = await build({
-    entryPoints: [benchFile('peers/bare-flow.ts')],
+    entryPoints: ['@xyflow/react/style.css', benchFile('peers/bare-flow.ts')],
     bundle: true,
     minify: true,
     write: false,

@@ -1,5 +1,4 @@
 // Runs in the browser: React Flow with its stock nodes and edges, set up as the canvas is.
-import '@xyflow/react/style.css';
 import { Background, ReactFlow } from '@xyflow/react';
 import { createElement } from 'react';
 import { createRoot } from 'react-dom/client';
