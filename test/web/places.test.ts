@@ -26,13 +26,17 @@ test('a new tile goes beside the last row or below it, and moves no other', () =
   expect(drawn(places)).toEqual(['old 0,0 5x8', 'new 5,0 6x10', 'words 0,10 12x2']);
 });
 
-test('a tile changes places with its twin, pushes others down, and goes past one at each arrow', () => {
+test('a tile passes its neighbours in a row, pushes others down, and goes past one at each arrow', () => {
   const swapped = ['b 0,0 6x10', 'a 6,0 6x10', 'c 0,10 12x4'];
   expect(drawn(moveTile(three, 'b', 0.2, 1))).toEqual(swapped);
   expect(drawn(stepTile(three, 'a', 1, 0))).toEqual(swapped);
   expect(drawn(stepTile(three, 'c', 0, -1))).toEqual(['c 0,0 12x4', 'a 0,4 6x10', 'b 6,4 6x10']);
   expect(drawn(stepTile(three, 'a', 0, 1))).toEqual(['b 6,0 6x10', 'c 0,10 12x4', 'a 0,14 6x10']);
   expect(drawn(resizeTile(three, 'a', 8, 3))).toEqual(['a 0,0 8x3', 'b 6,3 6x10', 'c 0,13 12x4']);
+  const row = placeTiles([tile('a', at(0, 0, 5, 9)), tile('b', at(5, 0, 4, 9)), tile('c', at(9, 0, 3, 9))]);
+  expect(drawn(moveTile(row, 'c', 1, 0))).toEqual(['c 0,0 3x9', 'a 3,0 5x9', 'b 8,0 4x9']);
+  expect(drawn(moveTile(row, 'a', 3, 2))).toEqual(['b 0,0 4x9', 'a 4,0 5x9', 'c 9,0 3x9']);
+  expect(drawn(moveTile(row, 'a', 1, 0))).toEqual(drawn(row));
   for (const stuck of [stepTile(three, 'a', -1, 0), stepTile(three, 'c', 0, 1), resizeTile(three, 'b', 9, 10)]) {
     expect(drawn(stuck)).toEqual(drawn(three));
   }

@@ -147,6 +147,15 @@ function stopsOfPixels(view: View, axis: 'x' | 'y', { isUtc }: Channel, { select
   return [...stops.values()];
 }
 
+/** A line's points have no width, so each is given the room halfway to its neighbours. */
+function touching(stops: readonly Stop[], axis: 'x' | 'y'): Stop[] {
+  return stops.map((stop, at) => {
+    const [from, to] = stop.box[axis];
+    const [before, after] = [stops[at - 1]?.box[axis][1] ?? from, stops[at + 1]?.box[axis][0] ?? to];
+    return { ...stop, box: { ...stop.box, [axis]: [(before + from) / 2, (to + after) / 2] } };
+  });
+}
+
 /** Null if the chart does not show the binding's column in a way that its input can take. */
 export function readPlot(view: View, output: JsonObject, binding: Binding): Plot | null {
   const { column, selects } = binding;
@@ -168,5 +177,5 @@ export function readPlot(view: View, output: JsonObject, binding: Binding): Plot
   const stops = found.filter(({ span }) => selects === 'values' || span);
   if (axis) stops.sort((a, b) => a.box[axis][0] - b.box[axis][0]);
   const fades = axis === null || (!isSmooth && !drawn.some(isPath));
-  return { view, axis, stops, isSmooth, fades };
+  return { view, axis, stops: axis && !fades ? touching(stops, axis) : stops, isSmooth, fades };
 }

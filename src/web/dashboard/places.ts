@@ -68,17 +68,33 @@ export function placeTiles(tiles: readonly Placed[], otherwise?: Places | null):
   return settle(items);
 }
 
-/** A tile dropped squarely on a neighbour of its width changes places with it. Any other in the way is pushed down. */
+/** Along its own row, a tile passes each neighbour whose middle it reaches, and they close up behind it. */
+function slide(row: readonly Item[], item: Item, x: number): void {
+  const way = Math.sign(x - item.x);
+  const ahead = row.filter((other) => Math.sign(other.x - item.x) === way).sort((a, b) => way * (a.x - b.x));
+  const edge = way > 0 ? x + item.w : x;
+  let wanted = x;
+  for (const other of ahead) {
+    const isPassed = way * (edge - (other.x + other.w / 2)) > 0;
+    if (isPassed) other.x -= way * item.w;
+    // It stays clear of the neighbour, on whichever side it now is.
+    wanted = isPassed === way > 0 ? Math.max(wanted, other.x + other.w) : Math.min(wanted, other.x - item.w);
+    if (!isPassed) break;
+  }
+  item.x = wanted;
+}
+
+/** In another row, whatever is in the way is pushed down. */
 export function moveTile(places: Places, id: string, x: number, y: number): Places {
   const items = itemsOf(places);
   const item = items.find(({ i }) => i === id);
   if (!item) return places;
   const to = onGrid({ ...item, x, y });
-  const twin = items.find(
-    (other) => other.x !== item.x && other.x === to.x && other.w === to.w && Math.abs(other.y - to.y) < other.h / 2,
-  );
-  if (!twin) return settle(moveElement(items, item, to.x, to.y, true, false, 'vertical', COLUMNS));
-  [twin.x, twin.y, item.x, item.y] = [item.x, item.y, twin.x, twin.y];
+  const row = items.filter((other) => other !== item && other.y === item.y);
+  if (row.length === 0 || Math.abs(to.y - item.y) >= item.h / 2) {
+    return settle(moveElement(items, item, to.x, to.y, true, false, 'vertical', COLUMNS));
+  }
+  slide(row, item, to.x);
   return settle(items);
 }
 
@@ -93,14 +109,14 @@ export function resizeTile(places: Places, id: string, w: number, h: number): Pl
   return settle([resized, ...others].map((item) => ({ ...item, y: 2 * item.y })));
 }
 
-/** One press of an arrow: a column sideways, or past the next tile above or below. */
+/** One press of an arrow: past the next tile, or sideways by a column if that is free. */
 export function stepTile(places: Places, id: string, dx: number, dy: number): Places {
   const place = places.get(id);
   if (!place) return places;
   if (dy === 0) {
     const beside = { i: id, ...place, x: place.x + dx };
-    const twin = itemsOf(places).find((other) => other.y === place.y && other.w === place.w && collides(other, beside));
-    return moveTile(places, id, (twin ?? beside).x, place.y);
+    const next = itemsOf(places).find((other) => other.y === place.y && collides(other, beside));
+    return moveTile(places, id, place.x + dx * (next?.w ?? 1), place.y);
   }
   const bottom = Math.max(...[...places.values()].map(({ y, h }) => y + h));
   for (let y = place.y + dy; y >= 0 && y <= bottom; y += dy) {

@@ -9,7 +9,6 @@ import { KindIcon } from '../workspace/kinds.js';
 import { Reason, StatusChip, statusOf } from '../workspace/status.js';
 import { useCanEdit, useCanvas, useWorkspace } from '../workspace/workspace.js';
 import { ColumnTypeChoice, FileSettings } from './FileSettings.js';
-import { FilterSettings } from './FilterSettings.js';
 import { InputSettings } from './InputSettings.js';
 import { NodePicker } from './NodePicker.js';
 import { NumberSettings } from './NumberSettings.js';
@@ -59,7 +58,6 @@ export function Details({ node }: { node: NodeDocument }): ReactNode {
           />
         </Field>
         {kind === 'INPUT' && <InputSettings node={node} />}
-        {kind === 'CHART' && <FilterSettings node={node} />}
         {kind === 'DATA' && <SourceSettings node={node} />}
         {kind === 'TABLE' && canEdit && <TableSettings node={node} />}
         {kind !== 'FILE' && result?.dataframe && <NumberSettings node={node} columns={result.dataframe.columns} />}

@@ -7,7 +7,7 @@ import { familyOf, isNumeric } from '../results/format.js';
 import { Field } from '../ui/Field.js';
 import { showError, showToast } from '../ui/Toasts.js';
 import { withDescendants } from '../workspace/downstream.js';
-import { useCanvas, useWorkspace } from '../workspace/workspace.js';
+import { useCanEdit, useCanvas, useWorkspace } from '../workspace/workspace.js';
 import { withDisplay } from './options.js';
 
 const NAMED_DATA = /("data"\s*:\s*\{\s*"name"\s*:\s*)("(?:[^"\\]|\\.)*")/g;
@@ -31,6 +31,7 @@ function waysOf(channel: Channel, { type }: Column): Selects[] {
 
 export function FilterSettings({ node }: { node: NodeDocument }): ReactNode {
   const { edits, live } = useWorkspace();
+  const canEdit = useCanEdit();
   const stage = useStage();
   const nodes = [...useCanvas((state) => state.nodes).values()];
   const results = useCanvas((state) => state.results);
@@ -65,6 +66,7 @@ export function FilterSettings({ node }: { node: NodeDocument }): ReactNode {
       }),
     );
     void stage.reveal(node.id);
+    stage.panel.set('chart');
     showToast({ message: `The charts of ${parent.name} now read ${added.query}. Whatever else reads it follows too.` });
   }
 
@@ -93,16 +95,18 @@ export function FilterSettings({ node }: { node: NodeDocument }): ReactNode {
         : 'This needs a column on an axis or as the series, in a chart of one view.';
 
   return (
-    <Field label="Selecting" hint={hint}>
-      <select value={chosen} onChange={(event) => choose(JSON.parse(event.target.value))}>
-        <option value="[]">Does nothing</option>
-        {!isOffered && <option value={chosen}>{current.column} sets nothing</option>}
-        {choices.map(([value, words]) => (
-          <option key={value} value={value}>
-            {words}
-          </option>
-        ))}
-      </select>
-    </Field>
+    <fieldset className="section" disabled={!canEdit}>
+      <Field label="Selecting" hint={hint}>
+        <select value={chosen} onChange={(event) => choose(JSON.parse(event.target.value))}>
+          <option value="[]">Does nothing</option>
+          {!isOffered && <option value={chosen}>{current.column} sets nothing</option>}
+          {choices.map(([value, words]) => (
+            <option key={value} value={value}>
+              {words}
+            </option>
+          ))}
+        </select>
+      </Field>
+    </fieldset>
   );
 }

@@ -7,6 +7,7 @@ import { Boundary } from '../ui/Boundary.js';
 import { IconButton } from '../ui/Button.js';
 import { useCanvas } from '../workspace/workspace.js';
 import { Details } from './Details.js';
+import { FilterSettings } from './FilterSettings.js';
 import { History } from './History.js';
 
 const TABS = [
@@ -41,6 +42,7 @@ export function Inspector(): ReactNode {
         {node ? (
           <Boundary key={node.id}>
             <Content node={node} />
+            {tab === 'chart' && <FilterSettings node={node} />}
           </Boundary>
         ) : (
           <p className="placeholder">Select one node to see its {tab}.</p>

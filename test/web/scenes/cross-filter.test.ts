@@ -40,7 +40,8 @@ scene('cross-filtering', (world) => {
       await page.keyboard.press('Control+k');
       await page.keyboard.type(`by_${name}`);
       await page.keyboard.press('Enter');
-      await expect.poll(() => page.getByLabel('Name', { exact: true }).inputValue()).toBe(`by_${name}`);
+      await card(page, `by_${name}`).and(page.locator('.selected')).waitFor();
+      await button(page.getByRole('complementary'), 'Chart').click();
       await page.getByLabel('Selecting').selectOption({ label: `${name} sets a new input` });
       await card(page, `by_${name}`).getByText(`to filter by ${name}`).waitFor();
       await card(page, `by_${name}`).getByRole('heading').click();
