@@ -12,12 +12,13 @@ import { textKind } from './text/index.js';
 export type Kinds = Readonly<Record<Exclude<NodeKind, 'INPUT'>, Kind>>;
 
 export function createKinds(services: KindServices): Kinds {
+  const sql = sqlKind(services);
   return {
     FILE: fileKind(services),
     DATA: dataKind(services),
-    SQL: sqlKind(services),
+    SQL: sql,
     PYTHON: pythonKind(services),
-    CHART: chartKind(services),
+    CHART: chartKind(services, sql),
     TEXT: textKind(services),
     TABLE: tableKind(services),
   };

@@ -15,17 +15,8 @@ export interface Rows {
   readonly rows: readonly JsonObject[];
 }
 
-/** A parent's rows, with just the columns in `read` (in lower case; null for all). */
-export async function loadRows(
-  frames: Frames,
-  { name, frame }: { name: string; frame: Frame },
-  read: readonly string[] | null,
-): Promise<Rows> {
-  if (frame.rowCount > MAX_ROWS) {
-    const [has, most] = [frame.rowCount, MAX_ROWS].map((count) => count.toLocaleString('en'));
-    const message = `"${name}" has ${has} rows, and a chart takes at most ${most}. Aggregate first, in a SQL or Python node, or filter.`;
-    throw new RunFailure('LIMIT_EXCEEDED', message, false);
-  }
+/** The rows of a parent that has few enough, with just the columns in `read` (in lower case; null for all). */
+export async function loadRows(frames: Frames, frame: Frame, read: readonly string[] | null): Promise<Rows> {
   const columns = frame.columns.filter((column) => read?.includes(column.name.toLowerCase()) ?? true);
   if (columns.length === 0) return { columns, rows: Array.from({ length: frame.rowCount }, () => ({})) };
   const names = columns.map((column) => column.name);

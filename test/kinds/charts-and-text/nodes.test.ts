@@ -192,11 +192,10 @@ describe('a chart', () => {
     expect(requests).toBe(0);
   });
 
-  test('takes 10,000 rows, and past that says to aggregate', async () => {
+  test('takes 10,000 rows as they are, and past that their groups', async () => {
     const spec = { ...BARS, encoding: { y: { aggregate: 'count' } } };
     expect((await run('CHART', spec, 'from range(10000)')).output.data.values).toHaveLength(10_000);
-    const { error } = await run('CHART', spec, 'from range(10001)');
-    expect(error).toEqual({ code: 'LIMIT_EXCEEDED', message: expect.stringContaining('Aggregate first') });
+    expect((await run('CHART', spec, 'from range(10001)')).output.data.values).toEqual([{ count: 10_001 }]);
   });
 });
 
