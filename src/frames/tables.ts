@@ -17,6 +17,9 @@ export const MAX_COLUMNS = 4096;
 /** The header goes to every client of the canvas. */
 const MAX_HEADER_LENGTH = 1_000_000;
 
+/** A connection, or something that runs statements on one. */
+export type Runner = Pick<DuckDBConnection, 'run'>;
+
 export interface Writing {
   readonly bindings?: Bindings | undefined;
   /** Saves asking `describeQuery` again. */
@@ -25,11 +28,14 @@ export interface Writing {
   readonly prelude?: string;
   /** The query costs more than its file, as one that groups does. */
   readonly dear?: boolean;
-  /** How many rows go in a row group, if not DuckDB's usual number. */
-  readonly groupRows?: number | undefined;
+  /** The file is a part of a frame that changes, so single rows will be read from it, and only by DuckDB. */
+  readonly isPart?: boolean | undefined;
   /** Puts the rows in order, by each column in turn. */
   readonly sort?: boolean;
 }
+
+/** A row is read with its whole row group. The second version stores rising ids and times as their differences. */
+const PART_OPTIONS = ', ROW_GROUP_SIZE 16384, PARQUET_VERSION V2';
 
 const SIGNED = 'a zero or a NaN has a sign';
 const TOO_WIDE = /^Conversion Error: Could not cast value -?\d{39} to DECIMAL\(38,0\)/;
@@ -52,10 +58,10 @@ export function fixedOrder(columns: readonly Column[]): string {
  * a suffix. The query runs again if it gives an integer of 39 digits or a negative zero, which need another form.
  */
 export async function writeTable(
-  connection: DuckDBConnection,
+  connection: Runner,
   query: string,
   path: string,
-  { bindings, described, prelude = '', dear = false, groupRows, sort = false }: Writing = {},
+  { bindings, described, prelude = '', dear = false, isPart, sort = false }: Writing = {},
 ): Promise<Table> {
   const found = described ?? (await describeQuery(connection, query, bindings));
   const columns = found.map(({ name, type }) => ({ name, type: nameFields(type) }));
@@ -72,7 +78,7 @@ export async function writeTable(
 
   const order = sort ? fixedOrder(found) : '';
   for (;;) {
-    const options = `FORMAT parquet${groupRows ? `, ROW_GROUP_SIZE ${groupRows}` : ''}, WRITE_BLOOM_FILTER ${blooms}${dictionaries ? '' : ', DICTIONARY_SIZE_LIMIT 0'}`;
+    const options = `FORMAT parquet${isPart ? PART_OPTIONS : ''}, WRITE_BLOOM_FILTER ${blooms}${dictionaries ? '' : ', DICTIONARY_SIZE_LIMIT 0'}`;
     const select = `FROM ${nested(query)} result SELECT ${found.map(print).join(', ')}${order}`;
     const copy = `COPY (${select}) TO ${quoteText(path)} (${options})`;
     try {
@@ -136,13 +142,9 @@ export function nested(query: string): string {
   return `(\n${query}\n)`;
 }
 
-export async function describeQuery(
-  connection: DuckDBConnection,
-  query: string,
-  bindings?: Bindings,
-): Promise<Column[]> {
-  const result = await connection.runAndReadAll(`DESCRIBE FROM ${nested(query)}`, bindings?.values, bindings?.types);
-  const columns = result.getRows().map(([name, type]) => ({ name: String(name), type: String(type) }));
+export async function describeQuery(connection: Runner, query: string, bindings?: Bindings): Promise<Column[]> {
+  const result = await connection.run(`DESCRIBE FROM ${nested(query)}`, bindings?.values, bindings?.types);
+  const columns = (await result.getRows()).map(([name, type]) => ({ name: String(name), type: String(type) }));
   if (columns.length > MAX_COLUMNS) {
     const message = `The result has ${columns.length} columns, and the limit is ${MAX_COLUMNS}.`;
     throw new RunFailure('LIMIT_EXCEEDED', message, false);

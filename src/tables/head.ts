@@ -81,6 +81,9 @@ export function createHead(tx: Transaction, { canvasId, nodeId }: TableId, { lay
   );
 }
 
+/** If a crash undoes a fold, its writes are in the log again. Any later commit that relies on it flushes it too. */
+const UNFLUSHED = 'BEGIN; SET LOCAL synchronous_commit = off';
+
 /**
  * Makes `next` the table's contents, and drops the writes of `head`, which it holds. False if another process moved
  * the head first, or if the layout changes and a write has come since.
@@ -105,7 +108,7 @@ export async function moveHead(db: Database, table: TableId, head: Head, next: C
     );
     moved.catch(() => {});
     return { moved };
-  });
+  }, UNFLUSHED);
   return (await moving.moved).length > 0;
 }
 

@@ -4,7 +4,6 @@ import type { Column } from '../canvas/result.js';
 import { type NewPart, writePart } from '../frames/changes/edit.js';
 import { INTEGER_RANGES } from '../frames/exact/numbers.js';
 import { type Body, RunFailure } from '../frames/frames.js';
-import { GROUP_ROWS } from '../frames/parts/assemble.js';
 import { selectBody } from '../frames/parts/body.js';
 import type { TaskContext } from '../frames/pool/task.js';
 import { quoteName } from '../frames/quote.js';
@@ -61,6 +60,6 @@ export async function reshape(
       greatestKey = String((await firstRow(connection, `SELECT max(${key[0]}) FROM (${rows})`))?.[0]);
     }
   }
-  const part = await writePart(connection, rows, columns, path, { groupRows: GROUP_ROWS });
+  const part = await writePart(connection, rows, columns, path, { isPart: true });
   return { part: part && { ...part, greatestKey }, hidden };
 }

@@ -1,4 +1,5 @@
 // The rows that came and went between two frames, from the changes of each step between them.
+import { LRUCache } from 'lru-cache';
 import type { Sql } from '../../db/database.js';
 import type { Change, Frame, Part } from '../frames.js';
 
@@ -14,9 +15,17 @@ export interface Delta {
   readonly removed: Frame | null;
 }
 
+/** By the frame's id. A reader that is some waves behind has mostly seen each of them. */
+const recentSteps = new LRUCache<string, Change>({ max: 4096 });
+
 /** Newest first, up to the first that follows one of `ids`. Frames stay in the table long after nothing names them. */
 async function readSteps(sql: Sql, last: Change, ids: readonly string[]): Promise<Change[]> {
-  if (ids.includes(last.since)) return [last];
+  const known = [last];
+  for (let step: Change | undefined = last; step && known.length <= MOST_STEPS; ) {
+    if (ids.includes(step.since)) return known;
+    step = recentSteps.get(step.since);
+    if (step) known.push(step);
+  }
   const rows = await sql.query<{ change: string }>(
     `WITH RECURSIVE steps(change, number) AS (
        SELECT body::json -> 'change', 1 FROM dataframe WHERE id = $1
@@ -70,6 +79,7 @@ async function findViewChange(sql: Sql, frame: Frame, earlier: readonly Frame[])
 export async function findChange(sql: Sql, frame: Frame, earlier: readonly Frame[]): Promise<Delta | null> {
   if (!frame.change || earlier.length === 0) return null;
   if (frame.view) return findViewChange(sql, frame, earlier);
+  recentSteps.set(frame.id, frame.change);
   const steps = (
     await readSteps(
       sql,

@@ -3,11 +3,10 @@ import { statSync } from 'node:fs';
 import type { DuckDBConnection } from '@duckdb/node-api';
 import type { Column } from '../../canvas/result.js';
 import { type Body, type Part, RunFailure } from '../frames.js';
-import { GROUP_ROWS } from '../parts/assemble.js';
 import { ROW_NUMBER, selectStored } from '../parts/body.js';
 import { clip, countMasked, type Mask, MOST_POSITIONS, type Span, subtract, unite, writeMask } from '../parts/mask.js';
 import { quoteName } from '../quote.js';
-import { readColumn, scanFile, type Writing, writeTable } from '../tables.js';
+import { type Runner, readColumn, scanFile, type Writing, writeTable } from '../tables.js';
 
 /** A part is written again once this share of it is masked, and at least so many rows. */
 const PURGED_SHARE = 1 / 3;
@@ -34,11 +33,11 @@ export interface Edit {
 
 /** Null if the query gives no row. Its columns must be named as `columns` are. */
 export async function writePart(
-  connection: DuckDBConnection,
+  connection: Runner,
   query: string,
   columns: readonly Column[],
   path: string,
-  writing: Pick<Writing, 'bindings' | 'groupRows'> = {},
+  writing: Pick<Writing, 'bindings' | 'isPart'> = {},
 ): Promise<NewPart | null> {
   const { rowCount } = await writeTable(connection, query, path, { ...writing, described: columns });
   return rowCount > 0 ? { path, rowCount, bytes: statSync(path).size } : null;
@@ -115,7 +114,7 @@ export async function editBody(
       parts.push({
         old,
         file: (await writePart(connection, rest, body.columns, `${prefix}purged`, {
-          groupRows: GROUP_ROWS,
+          isPart: true,
         })) as NewPart,
       });
       [end, purged] = [end + stored - masked, true];

@@ -1,16 +1,17 @@
 // Works out what writing rows by key does to a body. Runs in child processes only.
+import { renameSync } from 'node:fs';
 import { type DuckDBConnection, VARCHAR } from '@duckdb/node-api';
 import type { Column } from '../../canvas/result.js';
 import { keysOf } from '../compare/scan.js';
 import { INTEGER_RANGES } from '../exact/numbers.js';
 import type { Body } from '../frames.js';
-import { GROUP_ROWS } from '../parts/assemble.js';
 import { selectNothing, selectStored } from '../parts/body.js';
 import { countMasked, type Mask, positionOf, readMask, subtract, unite } from '../parts/mask.js';
-import type { TaskContext } from '../pool/task.js';
+import { CONFINED_FOLDER, type TaskContext } from '../pool/task.js';
 import { quoteName, quoteText } from '../quote.js';
 import { type Bindings, readColumn, scanFile } from '../tables.js';
 import { type Edit, editBody, findSpans, MOST_LISTED, type NewPart, selectAt, writePart } from './edit.js';
+import { findOld } from './search.js';
 import { readCell, unnestRows } from './text-rows.js';
 
 /** Rows as text-rows.ts prints them, or in a Parquet file. Either has the columns that the frame shows. */
@@ -38,6 +39,9 @@ export interface KeyedInput {
 // Queries here call the columns c0, c1 and so on, so that no name of a user's can hide one of their own.
 const numbered = (columns: readonly Column[]): Column[] => columns.map(({ type }, at) => ({ name: `c${at}`, type }));
 const listed = (columns: readonly Column[]): string => columns.map(({ name }) => name).join(', ');
+const rowsIn = (some: readonly { rowCount: number }[]): number => some.reduce((sum, it) => sum + it.rowCount, 0);
+const renamed = (columns: readonly Column[]): string =>
+  columns.map(({ name }, at) => `c${at} AS ${quoteName(name)}`).join(', ');
 
 /** All the batches' rows in order, with a last column `deleted`. */
 function selectGiven({ body, shown, batches }: KeyedInput): { query: string; bindings: Bindings | undefined } {
@@ -63,36 +67,6 @@ function selectGiven({ body, shown, batches }: KeyedInput): { query: string; bin
   };
 }
 
-/** The positions of the stored rows, masked or not, whose keys are in `given` and whose first is within `range`. */
-async function findKeys(
-  connection: DuckDBConnection,
-  { body, greatestKeys }: KeyedInput,
-  key: readonly number[],
-  range: readonly [string, string] | null,
-  count: number,
-): Promise<Mask> {
-  const columns = key.map((at) => body.columns[at] as Column);
-  const names = key.map((at) => `c${at}`).join(', ');
-  let end = 0;
-  const selects = body.parts.flatMap((part, index) => {
-    end += part.rowCount;
-    const greatest = greatestKeys[index];
-    if (range && greatest !== undefined && BigInt(greatest) < BigInt(range[0])) return [];
-    const rows = selectStored({ columns, parts: [part] }, [], { position: 'at_row' });
-    return `SELECT ${names}, at_row + ${end - part.rowCount} AS at_row FROM (${rows}) t(${names}, at_row)`;
-  });
-  if (selects.length === 0) return [];
-  // Constants let DuckDB skip the row groups that cannot hold a key.
-  const constant = (value: unknown): string => `CAST('${value}' AS ${columns[0]?.type})`;
-  let test = range ? `c${key[0]} BETWEEN ${range.map(constant).join(' AND ')}` : 'true';
-  if (range && count <= MOST_LISTED) {
-    const firsts = (await connection.runAndReadAll(`SELECT DISTINCT c${key[0]} FROM given`)).getRows();
-    test = `c${key[0]} IN (${firsts.map(([first]) => constant(first)).join(', ')})`;
-  }
-  const stored = `FROM (${selects.join(' UNION ALL ')}) WHERE ${test}`;
-  return findSpans(connection, `SELECT at_row FROM (${stored}) SEMI JOIN given USING (${names})`);
-}
-
 interface Written {
   /** A query for the new rows, in order, with numbered columns. */
   readonly query: string;
@@ -110,16 +84,18 @@ async function writeByKey(connection: DuckDBConnection, input: KeyedInput, mask:
   const { query, bindings } = selectGiven(input);
   await connection.run(`CREATE TEMP TABLE given AS ${query}`, bindings?.values, bindings?.types);
 
-  const facts = `SELECT count(*) > count(DISTINCT row(${names})), min(c${key[0]}), max(c${key[0]}), count(*) FROM given`;
-  const [[repeats, least, greatest, count] = []] = (await connection.runAndReadAll(facts)).getRows();
+  const first = `c${key[0]}`;
+  const isInteger = INTEGER_RANGES.has(columns[key[0] as number]?.type ?? '');
+  const listing = isInteger && rowsIn(input.batches) <= MOST_LISTED ? `string_agg(DISTINCT ${first}::VARCHAR)` : 'NULL';
+  const facts = `SELECT count(*) > count(DISTINCT row(${names})), min(${first}), max(${first}), ${listing} FROM given`;
+  const [[repeats, least, greatest, list] = []] = (await connection.runAndReadAll(facts)).getRows();
   if (repeats)
     await connection.run(`DELETE FROM given WHERE rowid NOT IN (SELECT max(rowid) FROM given GROUP BY ${names})`);
-  const isInteger = INTEGER_RANGES.has(columns[key[0] as number]?.type ?? '') && least !== null;
-  const range = isInteger ? ([String(least), String(greatest)] as const) : null;
+  const all = typeof list === 'string' ? list.split(',') : null;
+  const firsts = isInteger && least !== null ? { least: String(least), greatest: String(greatest), all } : null;
 
-  let gone = subtract(await findKeys(connection, input, key, range, Number(count)), mask);
+  let gone = await findOld(connection, { ...input, mask, key, firsts });
   if (gone.length > 0) {
-    await connection.run(`CREATE TEMP TABLE old AS FROM (${selectAt(body, gone)}) t(${listed(columns)}, at_row)`);
     // A row that is written as it stands is no change.
     const exact = columns.slice(0, shown).flatMap(keysOf);
     const side = (table: string, more: string): string =>
@@ -135,24 +111,54 @@ async function writeByKey(connection: DuckDBConnection, input: KeyedInput, mask:
     }
     gone = subtract(gone, unchanged);
   }
-  return { query: 'FROM given WHERE NOT deleted', bindings: undefined, gone, greatestKey: range?.[1] };
+  return { query: 'FROM given WHERE NOT deleted', bindings: undefined, gone, greatestKey: firsts?.greatest };
 }
 
-export async function editByKey(
-  input: KeyedInput,
-  context: TaskContext,
-): Promise<{ edit: Edit; greatestKey: string | undefined }> {
+interface Edited {
+  readonly edit: Edit;
+  readonly greatestKey: string | undefined;
+}
+
+/** The usual wave of a feed, in two statements that are planned already. Null unless a few rows are simply appended. */
+async function appendFew(input: KeyedInput, context: TaskContext): Promise<Edited | null> {
+  const { body, batches, greatestKeys, retention, folder } = input;
+  const key = input.key.map((name) => body.columns.findIndex((column) => column.name === name));
+  const isOrdered = INTEGER_RANGES.has(body.columns[key[0] ?? -1]?.type ?? '') && !greatestKeys.includes(undefined);
+  const keepsAll = !retention.since && rowsIn(body.parts) + rowsIn(batches) <= (retention.rows ?? Infinity);
+  const areFew = rowsIn(batches) <= MOST_LISTED && batches.every((batch) => 'text' in batch);
+  const { query, bindings } = selectGiven(input);
+  if (!bindings || !areFew || !keepsAll || (key.length > 0 && !isOrdered)) return null;
+
+  const lasting = await context.lasting('written rows');
+  const runner = { run: (sql: string) => lasting.run(sql, bindings) };
+  let greatestKey: string | undefined;
+  if (key.length > 0) {
+    const differ = `count(DISTINCT row(${key.map((at) => `c${at}`)})) FILTER (NOT deleted) = count(*)`;
+    const facts = await runner.run(`SELECT ${differ}, min(c${key[0]}), max(c${key[0]}) FROM (${query})`);
+    const [arePlain, least, greatest] = facts.getChunk(0).getRowValues(0);
+    if (!arePlain || greatestKeys.some((stored) => BigInt(stored ?? 0) >= BigInt(String(least)))) return null;
+    greatestKey = String(greatest);
+  }
+  const rows = `SELECT ${renamed(body.columns)} FROM (${query})`;
+  const written = await writePart(runner, rows, body.columns, `${CONFINED_FOLDER}/added`);
+  const added = written && { ...written, path: `${folder}/added` };
+  if (written && added) renameSync(written.path, added.path);
+  const edit = await editBody(lasting.connection, body, { mask: [], gone: [], added, removed: null }, `${folder}/`);
+  return { edit, greatestKey };
+}
+
+export async function editByKey(input: KeyedInput, context: TaskContext): Promise<Edited> {
   const { body, key, batches, retention, folder } = input;
-  const rowsIn = (some: readonly { rowCount: number }[]): number => some.reduce((sum, it) => sum + it.rowCount, 0);
+  const appended = await appendFew(input, context);
+  if (appended) return appended;
   const searches = key.length > 0 || retention.since;
   const connection = await context.connect('shared', rowsIn(batches) + (searches ? rowsIn(body.parts) : 0));
   const mask = readMask(body.mask);
   const columns = numbered(body.columns);
-  const named = body.columns.map(({ name }, at) => `c${at} AS ${quoteName(name)}`).join(', ');
   const write = (rows: string, file: string, bindings?: Bindings): Promise<NewPart | null> =>
-    writePart(connection, `SELECT ${named} FROM (${rows})`, body.columns, `${folder}/${file}`, {
+    writePart(connection, `SELECT ${renamed(body.columns)} FROM (${rows})`, body.columns, `${folder}/${file}`, {
       bindings,
-      groupRows: GROUP_ROWS,
+      isPart: true,
     });
 
   const written: Written =

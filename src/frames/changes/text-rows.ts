@@ -37,5 +37,5 @@ export function readCell({ type }: Column, index: number): string {
 
 /** For a FROM clause. `parameter` holds the rows' text. */
 export function unnestRows(parameter: string): string {
-  return `(SELECT unnest(from_json('[' || ${parameter} || ']', '[["VARCHAR"]]')) AS cells)`;
+  return `(SELECT unnest(from_json('[' || ${parameter}::VARCHAR || ']', '[["VARCHAR"]]')) AS cells)`;
 }

@@ -4,9 +4,6 @@ import type { TaskContext } from '../pool/task.js';
 import { writeTable } from '../tables.js';
 import { selectBody } from './body.js';
 
-/** A row is read with its whole row group, so the parts of a frame that changes have small ones. */
-export const GROUP_ROWS = 16_384;
-
 /** Writes a body's rows to one file. */
 export async function assemble(
   { body, path, isPart }: { body: Body; path: string; isPart?: boolean },
@@ -15,6 +12,6 @@ export async function assemble(
   const rows = body.parts.reduce((sum, { rowCount }) => sum + rowCount, 0);
   await writeTable(await context.connect('shared', rows), selectBody(body), path, {
     described: body.columns,
-    groupRows: isPart ? GROUP_ROWS : undefined,
+    isPart,
   });
 }

@@ -56,15 +56,14 @@ async function perform(name: TaskName, input: unknown): Promise<Reply> {
   let outcome: { output: unknown } | { thrown: Thrown };
   try {
     const task = tasks.get(name) ?? (await load(name));
-    outcome = {
-      output: await task(input as never, { signal, connect: databases.connect, resident: databases.resident }),
-    };
+    const { connect, resident, lasting } = databases;
+    outcome = { output: await task(input as never, { signal, connect, resident, lasting }) };
   } catch (error) {
     outcome = { thrown: describe(error) };
   }
   clearInterval(interrupts);
   current = null;
-  databases.endTask();
+  databases.endTask('thrown' in outcome);
   Atomics.store(running, 0, 0);
 
   // Memory that the allocator has kept would count against the next task, and these errors can disable an instance.

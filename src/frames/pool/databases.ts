@@ -2,6 +2,8 @@ import { existsSync, mkdirSync, readdirSync, rmSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { availableParallelism } from 'node:os';
 import { type DuckDBConnection, DuckDBInstance } from '@duckdb/node-api';
+import { LRUCache } from 'lru-cache';
+import { blindOptimizer, Lasting } from './lasting.js';
 import { Residents } from './residents.js';
 import { type Access, CONFINED_FOLDER, type Limits, type TaskContext } from './task.js';
 
@@ -13,6 +15,7 @@ const MB_FOR_A_THREAD = 128;
 const FEW_ROWS = 4096;
 /** Of the limit, for tables that outlast a task. */
 const RESIDENT_SHARE = 1 / 32;
+const MOST_LASTING = 6;
 
 // The client's decoder drops a U+FEFF from the start of every value and column name, and has no option to keep it.
 try {
@@ -21,6 +24,8 @@ try {
 } catch {
   // Another version of the client is laid out differently. The test of value encodings tells whether it needs this.
 }
+
+type SetUp = (connection: DuckDBConnection) => Promise<void>;
 
 interface Warm {
   readonly instance: Promise<DuckDBInstance>;
@@ -37,6 +42,10 @@ export class Databases {
   private confined = false;
 
   private readonly residents: Residents;
+  private blind: Promise<DuckDBInstance> | undefined;
+  private readonly lastings = new LRUCache<string, Lasting>({ max: MOST_LASTING, dispose: (it) => it.close() });
+  /** Those of the current task. */
+  private readonly lent = new Map<string, Lasting>();
 
   constructor(private readonly limits: Limits) {
     this.residents = new Residents(Math.ceil(limits.memoryMb * RESIDENT_SHARE * 2 ** 20));
@@ -57,12 +66,24 @@ export class Databases {
     return connection;
   };
 
+  readonly lasting: TaskContext['lasting'] = async (key) => {
+    this.confined = true;
+    this.blind ??= this.open('confined', 1, blindOptimizer);
+    const lasting = this.lastings.get(key) ?? new Lasting(await (await this.blind).connect());
+    this.lastings.set(key, lasting);
+    this.lent.set(key, lasting);
+    return lasting;
+  };
+
   interrupt(): void {
+    for (const { connection } of this.lent.values()) connection.interrupt();
     for (const connection of this.connections) connection.interrupt();
   }
 
   /** Temporary tables, variables and the random seed belong to a connection, so they end here. */
-  endTask(): void {
+  endTask(failed: boolean): void {
+    for (const [key, { spent }] of this.lent) if (spent || failed) this.lastings.delete(key);
+    this.lent.clear();
     for (const connection of this.connections) if (!this.residents.keeps(connection)) connection.closeSync();
     for (const instance of this.privateInstances) instance.closeSync();
     this.connections = [];
@@ -93,7 +114,7 @@ export class Databases {
     return spare ?? (await instance).connect();
   }
 
-  private open(access: Access, threads: number): Promise<DuckDBInstance> {
+  private open(access: Access, threads: number, setUp?: SetUp): Promise<DuckDBInstance> {
     const created = DuckDBInstance.create(':memory:', {
       memory_limit: `${Math.floor(this.limits.memoryMb * DUCKDB_SHARE)}MiB`,
       threads: String(threads),
@@ -106,7 +127,7 @@ export class Databases {
       // It would keep one task's files in memory for the next.
       enable_external_file_cache: 'false',
     });
-    return access === 'confined' ? created.then(confine) : created;
+    return access === 'confined' ? created.then((instance) => confine(instance, setUp)) : created;
   }
 }
 
@@ -116,9 +137,10 @@ function emptyConfinedFolder(): void {
   for (const name of readdirSync(CONFINED_FOLDER)) rmSync(`${CONFINED_FOLDER}/${name}`, { recursive: true });
 }
 
-async function confine(instance: DuckDBInstance): Promise<DuckDBInstance> {
+async function confine(instance: DuckDBInstance, setUp?: SetUp): Promise<DuckDBInstance> {
   mkdirSync(CONFINED_FOLDER, { recursive: true });
   const connection = await instance.connect();
+  await setUp?.(connection);
   await connection.run(`
     SET GLOBAL allowed_directories = ['${CONFINED_FOLDER}/'];
     SET GLOBAL enable_external_access = false;

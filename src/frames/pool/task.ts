@@ -1,4 +1,5 @@
 import type { DuckDBConnection } from '@duckdb/node-api';
+import type { Lasting } from './lasting.js';
 
 /**
  * Which database a connection belongs to.
@@ -26,6 +27,8 @@ export interface TaskContext {
    * tasks with the same key, so a task must leave nothing on it. Null if the rows are not worth keeping, or not yet.
    */
   resident(key: string, select: () => Promise<string>): Promise<DuckDBConnection | null>;
+  /** A confined connection with one thread, which tasks with the same key have in turn. One that fails closes it. */
+  lasting(key: string): Promise<Lasting>;
 }
 
 /** A function that runs in a child process. Its input and output travel by structured clone. */

@@ -1,4 +1,5 @@
 // Turns any frame into a query for a confined connection. Runs in child processes only.
+import type { Body } from '../frames.js';
 import { linkBody, selectBody } from '../parts/body.js';
 import { CONFINED_FOLDER } from '../pool/task.js';
 import { quoteName } from '../quote.js';
@@ -12,7 +13,11 @@ export interface Reading {
   readonly position?: string;
   /** Only the first rows: those that come of this many rows of the large table at the bottom. */
   readonly reach?: number | undefined;
+  /** Gives the query for a stored frame, in place of one that reads its files. Only where no order is asked for. */
+  readonly read?: ((body: Body) => Promise<string>) | undefined;
 }
+
+type Source = Pick<Reading, 'reach' | 'read'>;
 
 interface Printed {
   readonly sql: string;
@@ -23,8 +28,9 @@ interface Printed {
 /** Within a task no two links, and no two keys, may share a name. */
 let made = 0;
 
-async function print(relation: Relation, keyed: boolean, reach: number | undefined): Promise<Printed> {
-  if (isView(relation)) return printView(relation, keyed, reach);
+async function print(relation: Relation, keyed: boolean, { reach, read }: Source): Promise<Printed> {
+  if (isView(relation)) return printView(relation, keyed, { reach, read });
+  if (read) return { sql: await read(relation), keys: [] };
   const number = made++;
   const body = await linkBody(relation, `${CONFINED_FOLDER}/parent-${number}`);
   const position = KEY_PREFIX + number;
@@ -33,10 +39,10 @@ async function print(relation: Relation, keyed: boolean, reach: number | undefin
 }
 
 /** Every name in the query is defined within it, so no CTE around it can change what it means. */
-async function printView(view: OpenView, keyed: boolean, reach: number | undefined): Promise<Printed> {
+async function printView(view: OpenView, keyed: boolean, source: Source): Promise<Printed> {
   const [clauses, keys]: [string[], string[]] = [[], []];
   for (const [index, { name, relation }] of view.tables.entries()) {
-    const table = await print(relation, keyed && index < view.ordering, index === 0 ? reach : undefined);
+    const table = await print(relation, keyed && index < view.ordering, index === 0 ? source : { read: source.read });
     clauses.push(`${quoteName(name)} AS NOT MATERIALIZED (${table.sql})`);
     keys.push(...table.keys);
   }
@@ -52,9 +58,9 @@ async function printView(view: OpenView, keyed: boolean, reach: number | undefin
 
 /** A query for the rows, with the header's names and types, and no parameter. */
 export async function selectRelation(relation: Relation, reading: Reading = {}): Promise<string> {
-  const { ordered = true, position, reach } = reading;
+  const { ordered = true, position } = reading;
   const sorts = ordered && mayShuffle(relation);
-  const { sql, keys } = await print(relation, sorts || position !== undefined, reach);
+  const { sql, keys } = await print(relation, sorts || position !== undefined, reading);
   if (keys.length === 0) return sql;
   const items = relation.columns.map(({ name }) => quoteName(name));
   if (position !== undefined) items.push(`${keys[0]} AS ${quoteName(position)}`);
@@ -63,6 +69,6 @@ export async function selectRelation(relation: Relation, reading: Reading = {}):
 
 /** For each row of the view, in no order, the position of the row that it comes of in the large table at the bottom. */
 export async function selectOrigins(view: OpenView): Promise<string> {
-  const { sql, keys } = await printView(view, true, undefined);
+  const { sql, keys } = await printView(view, true, {});
   return `SELECT ${keys[0]} AS origin FROM (${sql})`;
 }

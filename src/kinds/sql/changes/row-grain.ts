@@ -64,10 +64,15 @@ class Update {
     return withInlined(this.services.frames.store, [...plus, ...minus], run.signal, (relations) => {
       const open = (side: readonly Frame[], from: number): Sides['plus'] =>
         side.length > 0
-          ? run.tables.map(({ name }, at) => ({ name, relation: relations[from + at] as Relation }))
+          ? run.tables.map((table, at) => ({
+              name: table.name,
+              relation: relations[from + at] as Relation,
+              moved: deltas.has(table),
+            }))
           : null;
       const sql = replaceInputs(run.statement.text, run.inputs);
-      return use({ sql, columns: this.previous.columns, plus: open(plus, 0), minus: open(minus, plus.length) });
+      const { columns } = this.previous;
+      return use({ canvasId: run.canvasId, sql, columns, plus: open(plus, 0), minus: open(minus, plus.length) });
     });
   }
 

@@ -2,28 +2,30 @@
 // task gives null if it cannot. Runs in child processes only.
 import { renameSync } from 'node:fs';
 import { basename } from 'node:path';
-import type { DuckDBConnection } from '@duckdb/node-api';
 import type { Column } from '../../../canvas/result.js';
 import { type Edit, editBody, findSpans, type NewFile, writePart } from '../../../frames/changes/edit.js';
+import { openPlainBench, openWorkbench, type Workbench } from '../../../frames/changes/workbench.js';
 import { keysOf } from '../../../frames/compare/scan.js';
 import type { Body, Table } from '../../../frames/frames.js';
 import { linkBody, selectBody } from '../../../frames/parts/body.js';
 import { countMasked, readMask } from '../../../frames/parts/mask.js';
 import { CONFINED_FOLDER, type TaskContext } from '../../../frames/pool/task.js';
 import { quoteName } from '../../../frames/quote.js';
-import { sealTable } from '../../../frames/seal.js';
 import { nested, writeTable } from '../../../frames/tables.js';
-import { selectRelation } from '../../../frames/views/select-relation.js';
-import { type OpenTable, storedRows } from '../../../frames/views/view.js';
+import type { OpenTable, Relation } from '../../../frames/views/view.js';
 import type { Top } from '../../../sql/changes/top.js';
+import { RESULT, takeResult, withPrinted } from '../pieces/result.js';
+
+type SideTable = OpenTable & { readonly moved: boolean };
 
 export interface Sides {
+  readonly canvasId: string;
   /** The query, with its inputs as constants, and its result's columns. */
   readonly sql: string;
   readonly columns: readonly Column[];
   /** What the query reads to give the rows that came, and those that went. Null where there are none. */
-  readonly plus: readonly OpenTable[] | null;
-  readonly minus: readonly OpenTable[] | null;
+  readonly plus: readonly SideTable[] | null;
+  readonly minus: readonly SideTable[] | null;
 }
 
 /** A temporary table. It is read only outside the scope in which nodes have their names. */
@@ -35,25 +37,24 @@ const listed = (columns: readonly Column[]): string => columns.map((_, at) => `c
 const renamed = (columns: readonly Column[]): string =>
   columns.map(({ name }, at) => `c${at} AS ${quoteName(name)}`).join(', ');
 
-function connect(context: TaskContext, { plus, minus }: Sides, more = 0): Promise<DuckDBConnection> {
-  const rows = [...(plus ?? []), ...(minus ?? [])].reduce((sum, { relation }) => sum + storedRows(relation), more);
-  return context.connect('confined', rows);
-}
+const relationsOf = ({ plus, minus }: Sides): Relation[] =>
+  [...(plus ?? []), ...(minus ?? [])].map(({ relation }) => relation);
 
-async function selectSide({ sql, columns }: Sides, tables: readonly OpenTable[]): Promise<string> {
+async function selectSide(bench: Workbench, sides: Sides, side: 'added' | 'removed'): Promise<string> {
+  const { sql, columns, plus, minus } = sides;
   const clauses: string[] = [];
-  for (const { name, relation } of tables) {
-    clauses.push(`${quoteName(name)} AS NOT MATERIALIZED (${await selectRelation(relation, { ordered: false })})`);
+  for (const { name, relation, moved } of (side === 'added' ? plus : minus) ?? []) {
+    clauses.push(`${quoteName(name)} AS NOT MATERIALIZED (${await bench.select(relation, moved ? side : undefined)})`);
   }
   const items = columns.map(({ type }, at) => `CAST(c${at} AS ${type}) AS c${at}`);
   return `SELECT ${items.join(', ')} FROM (WITH ${clauses.join(', ')} FROM ${nested(sql)}) side(${listed(columns)})`;
 }
 
 /** Each side's rows with a last column `sign`. */
-async function selectSigned(sides: Sides): Promise<string[]> {
+async function selectSigned(bench: Workbench, sides: Sides): Promise<string[]> {
   const selects: string[] = [];
-  if (sides.plus) selects.push(`SELECT *, 1 AS sign FROM (${await selectSide(sides, sides.plus)})`);
-  if (sides.minus) selects.push(`SELECT *, -1 AS sign FROM (${await selectSide(sides, sides.minus)})`);
+  if (sides.plus) selects.push(`SELECT *, 1 AS sign FROM (${await selectSide(bench, sides, 'added')})`);
+  if (sides.minus) selects.push(`SELECT *, -1 AS sign FROM (${await selectSide(bench, sides, 'removed')})`);
   return selects;
 }
 
@@ -61,20 +62,21 @@ const exactKeys = (columns: readonly Column[]): string[] => numbered(columns).fl
 
 /** By how many rows a view grows, and whether its rows change at all. Every new value is computed, for its errors. */
 export async function countChange(sides: Sides, context: TaskContext): Promise<{ growth: number; changed: boolean }> {
-  const connection = await connect(context, sides);
-  const signed = (await selectSigned(sides)).join(' UNION ALL ');
+  const bench = await openWorkbench(context, sides.canvasId, relationsOf(sides));
+  const signed = (await selectSigned(bench, sides)).join(' UNION ALL ');
   const query = sides.minus
     ? `SELECT coalesce(sum(net), 0), count(*) > 0 FROM (SELECT sum(sign) AS net FROM (${signed}) GROUP BY ${exactKeys(sides.columns)} HAVING net <> 0)`
     : `SELECT count(*), count(*) > 0, ${sides.columns.map((_, at) => `any_value(c${at})`)} FROM (${signed})`;
-  const result = await connection.runAndReadAll(query);
-  return { growth: Number(result.value(0, 0)), changed: result.value(1, 0) === true };
+  const values = (await bench.run(query)).getChunk(0);
+  const [growth, changed] = [0, 1].map((at) => values.getColumnVector(at).getItem(0));
+  return { growth: Number(growth), changed: changed === true };
 }
 
 /** Leaves in DELTA the rows of one side that the other does not cancel, in order. */
-async function net(connection: DuckDBConnection, sides: Sides): Promise<void> {
+async function net(bench: Workbench, sides: Sides): Promise<void> {
   const keys = exactKeys(sides.columns).join(', ');
-  await connection.run(`
-    CREATE TEMP TABLE ${DELTA} AS ${(await selectSigned(sides)).join(' UNION ALL ')};
+  await bench.connection.run(`
+    CREATE TEMP TABLE ${DELTA} AS ${(await selectSigned(bench, sides)).join(' UNION ALL ')};
     DELETE FROM ${DELTA} WHERE rowid IN (
       SELECT rowid FROM ${DELTA}
       QUALIFY row_number() OVER (PARTITION BY ${keys}, sign ORDER BY rowid DESC) > sign * sum(sign) OVER (PARTITION BY ${keys}))`);
@@ -98,13 +100,19 @@ export async function editResult(
   context: TaskContext,
 ): Promise<Edit | null> {
   const { columns, plus, minus } = sides;
-  const connection = await connect(context, sides, minus ? storedRows(last) : 0);
+  const bench = minus
+    ? await openPlainBench(context, [...relationsOf(sides), last])
+    : await openWorkbench(context, sides.canvasId, relationsOf(sides));
+  const { connection } = bench;
   const prefix = `${CONFINED_FOLDER}/`;
   const write = (rows: string, name: string): Promise<Edit['added']> =>
-    writePart(connection, `SELECT ${renamed(columns)} FROM (${rows})`, columns, prefix + name);
+    writePart(bench, `SELECT ${renamed(columns)} FROM (${rows})`, columns, prefix + name);
 
-  if (minus) await net(connection, sides);
-  const added = await write(minus || !plus ? `FROM ${DELTA} WHERE sign > 0` : await selectSide(sides, plus), 'added');
+  if (minus) await net(bench, sides);
+  const added = await write(
+    minus || !plus ? `FROM ${DELTA} WHERE sign > 0` : await selectSide(bench, sides, 'added'),
+    'added',
+  );
   const removed = minus && (await write(`FROM ${DELTA} WHERE sign < 0`, 'removed'));
   const body = removed ? await linkBody(last, `${prefix}last`) : last;
   const gone = removed ? await findSpans(connection, selectGone(body)) : [];
@@ -140,24 +148,17 @@ export async function mergeTop(
   context: TaskContext,
 ): Promise<Table | 'same' | null> {
   const { columns } = sides;
-  const connection = await connect(context, sides, storedRows(last));
-  const held = selectBody(await linkBody(last, `${CONFINED_FOLDER}/last`), { position: 'at_row' });
+  const bench = await openWorkbench(context, sides.canvasId, [...relationsOf(sides), last]);
   const all = [
-    `SELECT *, 0 AS sign FROM (${held}) t(${listed(columns)}, at_row)`,
-    ...(await selectSigned(sides)).map((side) => `SELECT ${listed(columns)}, 0, sign FROM (${side})`),
+    `SELECT *, row_number() OVER () AS at_row, 0 AS sign FROM (${await bench.select(last, sides.sql)}) t(${listed(columns)})`,
+    ...(await selectSigned(bench, sides)).map((side) => `SELECT ${listed(columns)}, 0, sign FROM (${side})`),
   ];
   // Of a bare column, DuckDB would keep only the sort key, which has no negative zero.
   const order = [...top.order.map(({ column, direction }) => `TRY(c${column}) ${direction}`), 'sign', 'at_row'];
-  const found = await connection.runAndReadAll(`
-    CREATE TEMP TABLE ${DELTA} AS FROM (${all.join(' UNION ALL ')}) ORDER BY ${order} LIMIT ${top.limit};
-    SELECT count(*) FILTER (sign < 0) > 0, count(*) FILTER (sign > 0) > 0 FROM ${DELTA}`);
-  if (found.value(0, 0)) return null;
-  if (!found.value(1, 0)) return 'same';
-  const written = `${CONFINED_FOLDER}/result.parquet`;
-  const table = {
-    ...(await writeTable(connection, `SELECT ${renamed(columns)} FROM ${DELTA}`, written, { described: columns })),
-    path,
-  };
-  renameSync(written, path);
-  return { ...table, seal: await sealTable(table) };
+  const first = `FROM (${all.join(' UNION ALL ')}) ORDER BY ${order} LIMIT ${top.limit}`;
+  const [went, came] = await bench.ask(`SELECT min(sign) < 0, max(sign) > 0 FROM (${first})`);
+  if (went) return null;
+  if (!came) return 'same';
+  const table = await writeTable(bench, `SELECT ${renamed(columns)} FROM (${first})`, RESULT, { described: columns });
+  return takeResult(await withPrinted(bench.connection, table), path);
 }

@@ -14,6 +14,7 @@ export interface Link {
 }
 
 export interface Chain {
+  readonly canvasId: string;
   /** The query, then the view that it reads, and so on. Each has its large table first. */
   readonly links: readonly Link[];
   /** The large table of the last link. */
@@ -37,6 +38,7 @@ function follow(canvasId: string, given: readonly Link[]): Chain {
   for (let view = large.view; view; view = view.tables[0].view) links.push(view);
   const facts = links.map(({ text, tables }) => [text, tables.map(({ name, columns }) => [name, columns])]);
   return {
+    canvasId,
     links,
     rows: baseOf(large),
     sides: links.flatMap((link, level) =>

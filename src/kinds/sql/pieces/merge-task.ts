@@ -1,16 +1,15 @@
 // Answers a query from its pieces. Runs in child processes only.
-import { statSync } from 'node:fs';
 import type { DuckDBConnection } from '@duckdb/node-api';
 import type { Body, PrintedTable, Table } from '../../../frames/frames.js';
-import { fileBody, linkBody, selectBody } from '../../../frames/parts/body.js';
+import { linkBody, selectBody } from '../../../frames/parts/body.js';
 import { CONFINED_FOLDER, RESIDENT_TABLE, type TaskContext } from '../../../frames/pool/task.js';
-import { isPrintable, MOST_PRINTED_VALUES, printResult, toPrintedTable } from '../../../frames/printed-table.js';
+import { isPrintable, MOST_PRINTED_VALUES, toPrintedTable } from '../../../frames/printed-table.js';
 import { quoteName } from '../../../frames/quote.js';
 import { describeQuery, fixedOrder, nested, writeTable } from '../../../frames/tables.js';
 import { type Input, replaceInputs } from '../../../sql/constants.js';
 import { PIECES_TABLE } from '../../../sql/pieces/split-groups.js';
 import { type Plan, withTables } from './plan.js';
-import { RESULT, takeResult } from './result.js';
+import { RESULT, takeResult, withPrinted } from './result.js';
 
 export interface Merge extends Pick<Plan, 'merge' | 'columns' | 'typesVary'> {
   readonly pieces: Body;
@@ -21,7 +20,6 @@ export interface Merge extends Pick<Plan, 'merge' | 'columns' | 'typesVary'> {
 
 /** Pieces that fill one row group are read by one thread in any case. */
 const GROUP_ROWS = 122_880;
-const MOST_PRINTED_BYTES = 2 ** 16;
 
 /** Opening a file takes about as long as merging a few thousand pieces, so those that are used again stay in memory. */
 async function open({ id, pieces }: Merge, context: TaskContext): Promise<[DuckDBConnection, string]> {
@@ -33,7 +31,12 @@ async function open({ id, pieces }: Merge, context: TaskContext): Promise<[DuckD
   return [await context.connect('confined', areFew ? 1 : undefined), await select()];
 }
 
-function toQuery({ merge, columns, inputs }: Merge, all: string, among?: string): string {
+/** `all` is a query for the pieces. */
+export function toQuery(
+  { merge, columns, inputs }: Pick<Merge, 'merge' | 'columns' | 'inputs'>,
+  all: string,
+  among?: string,
+): string {
   const tables = { [PIECES_TABLE]: among ? withTables({ [PIECES_TABLE]: all }, among) : all };
   const names = columns.map(({ name }) => quoteName(name)).join(', ');
   return `${withTables(tables, replaceInputs(merge, inputs))} merged(${names})`;
@@ -56,13 +59,7 @@ export async function mergePieces(order: Order, context: TaskContext): Promise<T
     if (printed) return printed;
   }
   const table = await writeTable(connection, query, RESULT, { described, dear: true, sort: order.sorts });
-  const { rowCount, columns } = table;
-  if (rowCount * columns.length > MOST_PRINTED_VALUES || statSync(RESULT).size > MOST_PRINTED_BYTES) {
-    return takeResult(table, order.path);
-  }
-  // Whoever moved the input is waiting for these rows. They are read back, so that they are exactly the file's.
-  const printed = await printResult(await connection.run(selectBody(fileBody(table))), columns);
-  return takeResult({ ...table, printed }, order.path);
+  return takeResult(await withPrinted(connection, table), order.path);
 }
 
 /** For a query whose first column is a count. `among` is a query that picks the pieces to count. */

@@ -11,7 +11,7 @@ import { Follower } from './catch-up.js';
 import { type Chain, digestOf } from './chain.js';
 import { Kept, type Pieces, serves, sidesOf } from './kept.js';
 import type { Merge, mergeCount, mergePieces } from './merge-task.js';
-import { Movements } from './movement.js';
+import { type Movement, Movements } from './movement.js';
 
 /** With no value the plain run is due, and `how` says why if pieces might have been expected. */
 export type Answer<T> = { readonly value: T | null; readonly how?: string | undefined; readonly light?: boolean };
@@ -35,6 +35,10 @@ const OVER_BUDGET = 'they would take more than MILLPOND_PIECES_MB';
 
 const declined = (reason: string): Answer<never> => ({ value: null, how: `not merged from pieces, since ${reason}` });
 
+function mergedFrom({ frame: { rowCount } }: Pieces, age: 'kept' | 'new'): string {
+  return `merged from ${rowCount.toLocaleString('en')} ${age} piece${rowCount === 1 ? '' : 's'}`;
+}
+
 export class PartialAggregates {
   private readonly kept: Kept;
   private readonly follower: Follower;
@@ -48,10 +52,15 @@ export class PartialAggregates {
   }
 
   /** The result of a query that aggregates. `sorts` gives it the fixed order of a grouped result. */
-  aggregate(chain: Chain, sorts: boolean, occasion: Occasion): Promise<Answer<Table | PrintedTable>> {
+  async aggregate(chain: Chain, sorts: boolean, occasion: Occasion): Promise<Answer<Table | PrintedTable>> {
     const { scratch, signal, previous, fleeting } = occasion;
     const lastRows = fleeting ? (previous?.rowCount ?? 0) : undefined;
-    return this.answer(chain, signal, (merge) =>
+    const movement = this.movements.see(chain);
+    // Those who move an input are better served by pieces that are up to date.
+    const mayLag = movement.rowsMoved && !fleeting && !this.kept.find(chain);
+    const merged = mayLag && (await this.follower.mergeBehind(chain, sorts, occasion));
+    if (merged) return { value: merged.table, how: `${mergedFrom(merged.pieces, 'kept')}, and ${merged.how}` };
+    return this.answer(chain, movement, signal, (merge) =>
       this.services.frames.runTask<typeof mergePieces>(
         'kinds/sql/pieces/merge-task.js#mergePieces',
         { ...merge, sorts, path: scratch, lastRows },
@@ -64,7 +73,7 @@ export class PartialAggregates {
   count(chain: Chain, last: { chain: Chain; rowCount: number } | null, { signal }: Occasion): Promise<Answer<Counted>> {
     const count = (order: Parameters<typeof mergeCount>[0]): Promise<number> =>
       this.services.frames.runTask<typeof mergeCount>('kinds/sql/pieces/merge-task.js#mergeCount', order, signal);
-    return this.answer(chain, signal, async (merge, pieces) => {
+    return this.answer(chain, this.movements.see(chain), signal, async (merge, pieces) => {
       const { viewColumns: columns, passing } = pieces.plan;
       const rowCount = await count(merge);
       // A slider often moves across a gap in the data, and comparing the two views would take a scan of each.
@@ -76,11 +85,11 @@ export class PartialAggregates {
 
   private async answer<T>(
     chain: Chain,
+    { now, ever, sidesChanged, rowsMoved }: Movement,
     signal: AbortSignal,
     use: (merge: Merge, pieces: Pieces) => Promise<T>,
   ): Promise<Answer<T>> {
     const { frames } = this.services;
-    const { now, ever, sidesChanged, rowsMoved } = this.movements.see(chain);
     const current = this.kept.find(chain);
     const caughtUp = current ? null : await this.follower.catchUp(chain, signal);
     const found = current ?? caughtUp?.pieces;
@@ -98,8 +107,7 @@ export class PartialAggregates {
         use({ merge, columns, typesVary, pieces: body, id: made.frame.id, inputs: chain.inputs }, made),
       );
       const light = !!current && made.frame.rowCount <= LIGHT_PIECES;
-      const count = made.frame.rowCount.toLocaleString('en');
-      const how = `merged from ${count} ${found ? 'kept' : 'new'} piece${count === '1' ? '' : 's'}`;
+      const how = mergedFrom(made, found ? 'kept' : 'new');
       return { value, how: caughtUp ? `${how}, which ${caughtUp.how}` : how, light };
     } catch {
       signal.throwIfAborted();
