@@ -40,6 +40,8 @@ export function createSave({ store, pool, quickPool, reserve, putLater }: Saving
   ): Promise<boolean> {
     if (frame.digest === previous.digest) return store.holds(previous);
     if (plainlyDiffer(frame, previous)) return false;
+    if (ordered && table.printed !== undefined && (getPrintedText(previous) ?? table.printed) !== table.printed)
+      return false;
     const suspects = findSuspects(
       previous,
       frame,
