@@ -28,6 +28,8 @@ const CRASHES: ReadonlySet<string | null> = new Set(['SIGSEGV', 'SIGBUS', 'SIGAB
 export class ChildHandle {
   /** Resolves when the process has ended and its folder is gone. */
   readonly ended: Promise<void>;
+  /** The tasks that it has been given. */
+  readonly known = new Set<TaskName>();
   private readonly process: ChildProcess;
   private pending: { resolve(reply: Reply): void; reject(error: Error): void } | null = null;
   private stderr = '';
@@ -72,6 +74,7 @@ export class ChildHandle {
   /** Settles only when the task has stopped, so that its files can be deleted. */
   async run(task: TaskName, input: unknown, signal?: AbortSignal): Promise<unknown> {
     signal?.throwIfAborted();
+    this.known.add(task);
     let grace: NodeJS.Timeout | undefined;
     const abort = (): void => {
       this.send('abort');

@@ -27,7 +27,7 @@ export class Pool {
     await this.takeTurn(signal);
     let child: ChildHandle | undefined;
     try {
-      child = this.getIdle() ?? (await this.start());
+      child = this.getIdle(task) ?? (await this.start());
       return (await child.run(task, input, signal)) as TaskOutput<T>;
     } finally {
       if (child?.usable) this.rest(child);
@@ -69,13 +69,20 @@ export class Pool {
     else this.busy--;
   }
 
-  /** The child that worked last is the warmest, and taking it lets the others time out. */
-  private getIdle(): ChildHandle | undefined {
-    for (let entry = this.idle.pop(); entry; entry = this.idle.pop()) {
-      clearTimeout(entry.timer);
-      if (entry.child.usable) return entry.child;
+  /**
+   * The child that worked last is the warmest, and taking it lets the others time out. But one that knows the task has
+   * loaded its code, which can take longer than the task.
+   */
+  private getIdle(task: TaskName): ChildHandle | undefined {
+    for (;;) {
+      // -1 takes the last.
+      const [entry] = this.idle.splice(
+        this.idle.findLastIndex(({ child }) => child.known.has(task)),
+        1,
+      );
+      clearTimeout(entry?.timer);
+      if (!entry || entry.child.usable) return entry?.child;
     }
-    return undefined;
   }
 
   private rest(child: ChildHandle): void {
