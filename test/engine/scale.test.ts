@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { parentsFirst } from '../../src/engine/graph/order.js';
+import { placeInQueue } from '../../src/engine/graph/place-in-queue.js';
 import { held, Simulation } from './simulation.js';
 
 const reading = (...names) => names.map((name) => ({ name, columns: null }));
@@ -80,4 +81,19 @@ test('a cycle of 10,000 nodes is found, and heals', () => {
 test('a chain of 100,000 is listed parents first', () => {
   const chain = ids(100_000);
   expect(parentsFirst(new Map(chain.map((id, i) => [id, i ? [chain[i - 1]] : []]).reverse()))).toEqual(chain);
+});
+
+test('a job goes ahead of its canvas’s others by the chain below it, or if it reads little, but only so far', () => {
+  const simulation = build([...SHAPES.chain(20), ['leaf', reading('top')]]);
+  simulation.drain();
+  const { graph } = simulation;
+  const placesBelow = (rowCount) => {
+    for (const cell of [...graph.all()].filter(({ value }) => value?.frame)) {
+      graph.put(cell.id, { ...cell, value: { ...cell.value, frame: { ...cell.value.frame, rowCount } } });
+    }
+    graph.busy = 100;
+    return ['leaf', 'c18', 'c17', 'c0'].map((id) => placeInQueue(graph, id));
+  };
+  expect(placesBelow(1e6)).toEqual([100, 96, 92, 76]);
+  expect(placesBelow(10)).toEqual([76, 76, 76, 76]);
 });

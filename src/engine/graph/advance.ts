@@ -2,6 +2,7 @@ import type { NodeError } from '../../canvas/result.js';
 import { type Cell, heldBy, isSettled, type Read } from './cell.js';
 import type { Pass } from './pass.js';
 import { isReady, seenBy, wavesOf } from './pins.js';
+import { placeInQueue } from './place-in-queue.js';
 import { settle } from './settle.js';
 import { verify } from './verify.js';
 import { quoted } from './words.js';
@@ -48,7 +49,7 @@ function advanceOne(pass: Pass, cell: Cell): void {
   const verdict = verify(graph, cell);
   if (verdict.is === 'same') confirm(pass, id, verdict.reads, verdict.reason);
   else if (cell.place === 'idle') {
-    pass.jobs.set(id, graph.busy);
+    pass.jobs.set(id, placeInQueue(graph, id));
     pass.update(id, { place: 'queued' });
   }
 }

@@ -22,7 +22,7 @@ export class Pass {
   readonly steps = new Map<string, Map<string, Step>>();
   readonly opened = new Map<string, Trigger>();
   readonly cancelled = new Set<string>();
-  /** Cells that need a job, each with the number of the canvas's jobs ahead of it. */
+  /** Cells that need a job, each with its `placeInQueue`. */
   readonly jobs = new Map<string, number>();
   /** Cells that were made dirty, or found so. */
   readonly dirtied = new Set<string>();
