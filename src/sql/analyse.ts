@@ -3,6 +3,7 @@ import { nameKey } from '../canvas/node.js';
 import { groupsRows, ignoresOrder, needsSorting } from './order.js';
 import type { Source } from './parse.js';
 import { getRowByRow, type RowByRow } from './row-by-row.js';
+import { scansOnce } from './scans-once.js';
 import { fold, keyword } from './tokens.js';
 import { Problem, type TreeNode } from './tree.js';
 import { findUsage, type Usage } from './usage.js';
@@ -19,6 +20,8 @@ export interface Statement {
   /** The result's rows have no order of their own, and are to be sorted. */
   readonly sorts: boolean;
   readonly collates: boolean;
+  /** Its one table's size tells its cost. */
+  readonly scansOnce: boolean;
   /** A text says what keeps the query from being a view. */
   readonly rowByRow: RowByRow | string;
 }
@@ -46,6 +49,7 @@ export function inspect(source: Source, tree: TreeNode): Inspection {
       groups: groupsRows(tree),
       sorts: needsSorting(tree),
       collates: source.tokens.some((token) => keyword(token) === 'collate'),
+      scansOnce: scansOnce(tree),
       rowByRow: usage.volatile ? 'it uses the clock or chance' : getRowByRow(source, tree),
     },
   };

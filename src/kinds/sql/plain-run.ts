@@ -6,6 +6,7 @@ import { withRelations } from '../../frames/views/with-relations.js';
 import type { Statement } from '../../sql/analyse.js';
 import type { Input } from '../../sql/constants.js';
 import type { KindServices, Product, Run } from '../kind.js';
+import { amongScans } from './crowding.js';
 import type { runQuery } from './run-task.js';
 import { draftView, makeView } from './views.js';
 
@@ -45,7 +46,13 @@ export async function runPlainly(
     const attempt = tries++ === 0 && draft ? { draft, last: run.previous ?? null, largeRows } : null;
     const open = tables.map(({ name }, index) => ({ name, relation: relations[index] as Relation }));
     const query = { text, pivots, groups, sorts, collates, volatile, ordered, attempt, tables: open, inputs };
-    return frames.runTask<typeof runQuery>('kinds/sql/run-task.js#runQuery', { ...query, path: run.scratch }, signal);
+    return amongScans(run, relations, largeRows, (oneThread) =>
+      frames.runTask<typeof runQuery>(
+        'kinds/sql/run-task.js#runQuery',
+        { ...query, oneThread, path: run.scratch },
+        signal,
+      ),
+    );
   });
 
   if (!('table' in result)) {

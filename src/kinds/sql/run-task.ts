@@ -34,6 +34,7 @@ export interface Query extends Pick<Statement, 'text' | 'pivots' | 'groups' | 's
   readonly attempt: Attempt | null;
   readonly tables: readonly OpenTable[];
   readonly inputs: readonly Input[];
+  readonly oneThread: boolean;
   /** Where the result goes. */
   readonly path: string;
 }
@@ -66,7 +67,7 @@ function rowsRead({ tables }: Query): number {
 }
 
 export async function runQuery(query: Query, context: TaskContext): Promise<Written | Counted> {
-  const connection = await context.connect('confined', rowsRead(query));
+  const connection = await context.connect('confined', query.oneThread ? 1 : rowsRead(query));
   const prelude = await declareParents(query.tables, query.ordered);
   const result = await (query.pivots ? writePivot : compute)(connection, query, prelude).catch((error: Error) => {
     // A failed system call is the server's trouble, not the query's, and its message shows the server's paths.

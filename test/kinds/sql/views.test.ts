@@ -1,8 +1,9 @@
 // A view must be, to every reader, what the same query gives as a table in plain DuckDB.
 import { open } from 'node:fs/promises';
+import { availableParallelism } from 'node:os';
 import { DuckDBInstance } from '@duckdb/node-api';
 import fc from 'fast-check';
-import { describe, expect, test, vi } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { Pool } from '../../../src/frames/pool/pool.js';
 import { fileWorkbench } from '../../frames/workbench.js';
 
@@ -172,6 +173,41 @@ describe("a view's errors are its own", () => {
     expect(v.view).toBeDefined();
     expect(await query(child, { v })).toEqual(await plainly(child));
   });
+});
+
+test('while scans fill the processors a short one gets one thread, and one that may be long gets them all', async () => {
+  const joined = await run('from p join s using (b)', { p, s });
+  const short = ['select b, sum(a) from p group by b', 'from p where a > 5'];
+  const others = [
+    'from p, p q',
+    'select md5(c) from p',
+    'from p where a > (select avg(a) from p)',
+    'from joined',
+    'from s',
+  ];
+  const filling = Array(availableParallelism()).fill('select count(*) from p');
+  const codes = [...filling, ...short, ...others];
+
+  const { run: runTask } = Pool.prototype;
+  const sent = [];
+  const allSent = new Promise((resolve) => {
+    vi.spyOn(Pool.prototype, 'run').mockImplementation(async function (task, input, signal) {
+      if (task.endsWith('#runQuery')) {
+        if (sent.push(input) === codes.length) resolve();
+        await allSent;
+      }
+      return runTask.call(this, task, input, signal);
+    });
+  });
+  onTestFinished(() => vi.restoreAllMocks());
+  const runs = [];
+  for (const code of codes) {
+    runs.push(run(code, { p, s, joined }));
+    await expect.poll(() => sent.length, { interval: 1 }).toBe(runs.length);
+  }
+  await Promise.all(runs);
+  await run(short[0], { p });
+  expect(sent.filter(({ oneThread }) => oneThread).map(({ text }) => text)).toEqual(short);
 });
 
 test('a filter below an outer join does not reach into it', async () => {
