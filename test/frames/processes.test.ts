@@ -47,6 +47,14 @@ test("a child has none of the server's environment", async () => {
   ).toEqual(['HOME', 'TMPDIR', 'TZ']);
 });
 
+test('a task goes to the idle child that knows it, though another worked last', async () => {
+  const { frames } = await openWorkbench({ concurrency: 2 });
+  const probe = (name) => frames.runTask(`${PROBES}#${name}`, null);
+  const [pid] = await Promise.all([probe('pid'), probe('environment')]);
+  await probe('environment');
+  expect(await probe('pid')).toBe(pid);
+});
+
 test('a cancelled query stops, and the same child takes the next', async () => {
   const pid = await childPid();
   const { controller, ended } = await startEndless(one);
