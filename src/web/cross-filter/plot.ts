@@ -84,12 +84,14 @@ function fieldIn(datum: object, { column, unit, isBinned, endColumn }: Channel):
 /** From a mark's value back to the column's. Vega has made instants of days and times, in one zone or the other. */
 function finderOf(written: readonly Json[], { unit }: Channel): (drawn: unknown) => Scalar[] {
   const exact = new Set<unknown>(written);
+  // Vega tells groups apart by their text, so these two share a mark.
+  const nulls = [null, 'null'].filter((value) => exact.has(value));
   const byTime = new Map<number, string[]>();
   for (const text of written.filter((value) => typeof value === 'string')) {
     const isDay = /^\d{4}-\d\d-\d\d$/.test(text);
     if (!isDay && !/^\d{4}-\d\d-\d\dT/.test(text)) continue;
     // A day's mark may stand for times that the output does not list.
-    if (unit && !isDay && !text.endsWith('T00:00:00')) return () => [];
+    if (unit && !isDay) return () => [];
     for (const time of new Set([text, isDay ? `${text}T00:00:00` : text].map(Date.parse))) {
       byTime.set(time, [...(byTime.get(time) ?? []), text]);
     }
@@ -97,6 +99,7 @@ function finderOf(written: readonly Json[], { unit }: Channel): (drawn: unknown)
   return (drawn) => {
     // Past 2^53, the chart was given only the nearest number.
     if (typeof drawn === 'number' && Number.isInteger(drawn) && !Number.isSafeInteger(drawn)) return [];
+    if (String(drawn) === 'null') return nulls;
     return exact.has(drawn) && isScalar(drawn) ? [drawn] : (byTime.get(Number(drawn)) ?? []);
   };
 }

@@ -4,7 +4,7 @@ import { button, card, expectRows, scene } from '../browser.js';
 
 const ROWS = `select i, ['a', 'b', null][i % 3 + 1] as kind, date '2018-10-01' + i::int as day,
   timestamptz '2018-10-01 01:00:00+00' + to_days(i::int) as seen, (i / 100)::decimal(5, 2) as price,
-  9007199254740993 + i % 2 as big
+  9007199254740993 + i % 2 as big, date '2018-11-03' + (i % 4)::int as due, (i % 5 * 1.1)::decimal(20, 2) as fee
 from range(92) t(i)`;
 
 const COUNT = { aggregate: 'count', type: 'quantitative' };
@@ -14,6 +14,9 @@ const ENCODINGS = {
   seen: { x: { field: 'seen', type: 'temporal', timeUnit: 'yearmonth' }, y: COUNT },
   price: { x: { field: 'price', type: 'quantitative', bin: { step: 0.1 } }, y: COUNT },
   big: { y: { field: 'big', type: 'nominal' }, x: COUNT },
+  // Its tooltip takes the day for a time, so Vega holds it as an instant.
+  due: { x: { field: 'due', type: 'ordinal' }, y: COUNT, tooltip: { field: 'due', type: 'temporal' } },
+  fee: { color: { field: 'fee', type: 'nominal' }, y: COUNT },
 };
 
 scene('cross-filtering', (world) => {
@@ -46,7 +49,7 @@ scene('cross-filtering', (world) => {
       await card(page, `by_${name}`).getByText(`to filter by ${name}`).waitFor();
       await card(page, `by_${name}`).getByRole('heading').click();
     }
-    await canvas.sql('total', 'select count(*) as n, min(i) as least, max(i) as most from rows_filtered_5', {
+    await canvas.sql('total', 'select count(*) as n, min(i) as least, max(i) as most from rows_filtered_7', {
       y: -1000,
     });
     /** What plain SQL finds under a condition. */
@@ -75,6 +78,16 @@ scene('cross-filtering', (world) => {
       await bar(tile(page, `by_${name}`), 'Nov 2018; Count of Records: 30').click();
       await expectRowsWhere(page, 'month(day) = 11');
       await tile(page, `by_${name}`).getByTitle(`Clear ${name}`).click();
+      await expectRowsWhere(page, 'true');
+    }
+
+    for (const [name, label, condition] of [
+      ['due', '2018-11-04', "due = '2018-11-04'"],
+      ['fee', 'fee: 3.3', 'fee = 3.30'],
+    ]) {
+      await bar(tile(page, `by_${name}`), label).click();
+      await expectRowsWhere(page, condition);
+      await bar(tile(page, `by_${name}`), label).click();
       await expectRowsWhere(page, 'true');
     }
 
