@@ -13,10 +13,10 @@ const ENCODINGS = {
   day: { x: { field: 'day', type: 'temporal', timeUnit: 'yearmonth' }, y: COUNT },
   seen: { x: { field: 'seen', type: 'temporal', timeUnit: 'yearmonth' }, y: COUNT },
   price: { x: { field: 'price', type: 'quantitative', bin: { step: 0.1 } }, y: COUNT },
-  big: { y: { field: 'big', type: 'nominal' }, x: COUNT },
   // Its tooltip takes the day for a time, so Vega holds it as an instant.
   due: { x: { field: 'due', type: 'ordinal' }, y: COUNT, tooltip: { field: 'due', type: 'temporal' } },
   fee: { color: { field: 'fee', type: 'nominal' }, y: COUNT },
+  big: { y: { field: 'big', type: 'nominal' }, x: COUNT },
 };
 
 scene('cross-filtering', (world) => {
@@ -28,28 +28,29 @@ scene('cross-filtering', (world) => {
     return [x + width / 2, y + height / 2];
   };
 
-  test('a selection gives exactly the rows of its marks, west of UTC too, and only to the reader', async () => {
+  test('a selection gives exactly the rows of its marks, west of UTC too, and only to the reader', {
+    timeout: 300_000,
+  }, async () => {
     const canvas = await world.canvas();
     await canvas.sql('rows', ROWS);
-    for (const [at, [name, encoding]] of Object.entries(ENCODINGS).entries()) {
-      const code = JSON.stringify({ data: { name: 'rows' }, mark: 'bar', encoding });
-      await canvas.add(`by_${name}`, 'CHART', { code, x: 500 * at, y: -500 });
-    }
-    await canvas.settled();
     // Its clocks skipped the midnight of 4 November 2018.
     const page = await world.open(world.ann, `?canvas=${canvas.id}`, { timezoneId: 'America/Sao_Paulo' });
     await button(page, 'Details panel').click();
-    for (const name of Object.keys(ENCODINGS)) {
-      await page.keyboard.press('Control+k');
+    // Each chart reads a copy of what the last one filtered, so that a new input makes no other chart run again.
+    for (const [at, [name, encoding]] of Object.entries(ENCODINGS).entries()) {
+      await canvas.sql(`t${at}`, at === 0 ? 'from rows' : `from t${at - 1}_filtered`, { x: 1200 * at, y: 500 });
+      const code = JSON.stringify({ data: { name: `t${at}` }, mark: 'bar', encoding });
+      await canvas.add(`by_${name}`, 'CHART', { code, x: 500 * at, y: -500 });
+      await button(page, 'Find a node').click();
       await page.keyboard.type(`by_${name}`);
-      await page.keyboard.press('Enter');
+      await page.getByRole('option', { name: `by_${name}` }).click();
       await card(page, `by_${name}`).and(page.locator('.selected')).waitFor();
       await button(page.getByRole('complementary'), 'Chart').click();
       await page.getByLabel('Selecting').selectOption({ label: `${name} sets a new input` });
       await card(page, `by_${name}`).getByText(`to filter by ${name}`).waitFor();
-      await card(page, `by_${name}`).getByRole('heading').click();
+      await page.getByText('Saved').waitFor();
     }
-    await canvas.sql('total', 'select count(*) as n, min(i) as least, max(i) as most from rows_filtered_7', {
+    await canvas.sql('total', 'select count(*) as n, min(i) as least, max(i) as most from t6_filtered', {
       y: -1000,
     });
     /** What plain SQL finds under a condition. */

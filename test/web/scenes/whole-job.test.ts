@@ -96,8 +96,9 @@ scene('the whole job', (world) => {
     await type('Description', 'Sold');
     await type('Name', 'sold');
     const rows = [...SALES];
+    const sumOf = (keeps) => rows.filter(keeps).reduce((total, { amount }) => total + amount, 0);
     function expectSold(within, keeps) {
-      const sum = rows.filter(keeps).reduce((total, { amount }) => total + amount, 0);
+      const sum = sumOf(keeps);
       return expect.poll(() => within.locator('.big-number strong').textContent()).toBe(`$${sum.toLocaleString('en')}`);
     }
     await expectSold(page, () => true);
@@ -111,6 +112,9 @@ scene('the whole job', (world) => {
     await lamps(page).click();
     const isPicked = ({ region, product }) => region === 'North' && product === 'Lamp';
     await expectSold(page, isPicked);
+    // A line is described by its first point.
+    const january = sumOf((row) => isPicked(row) && row.day < '2024-02');
+    await tile(page, 'months').locator(`[aria-label$="Sum of amount: ${january}"]`).waitFor();
     const { x, y, width, height } = await tile(page, 'months').locator('.selector').boundingBox();
     await page.mouse.move(x + width / 5, y + height / 2);
     await page.mouse.down();
