@@ -159,3 +159,20 @@ test('a worker that loses every connection to PostgreSQL in mid-run goes on work
   await c.settled();
   expect([await c.rows('b'), await field(c, 'runCount')]).toEqual([[{ v: 20 }], { n: 0, a: 2, b: 2 }]);
 });
+
+test('a job that ends while its worker is stopping leaves the queue', async () => {
+  const { server, db, c } = await cluster();
+  await c.sql('a', 'select 1');
+  const stopping = await startTestServer({ env: server.env });
+  await c.settled();
+  const gate = holdNextRun(stopping);
+  await c.edit('a', { code: 'select 2' });
+  await gate.reached;
+  const taken = () => db.query('SELECT key FROM graphile_worker.jobs WHERE locked_at IS NOT NULL');
+  expect(await taken()).not.toEqual([]);
+
+  const closed = stopping.close();
+  gate.release();
+  await closed;
+  expect(await taken()).toEqual([]);
+});

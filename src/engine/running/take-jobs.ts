@@ -88,6 +88,8 @@ export function takeJobs({ db, log, metrics, settings }: Runtime, tasks: TaskLis
     stopping = true;
     await shutDown(pool);
     await supervising;
+    // graphile-worker does not wait for a finished job to be deleted, and an ending pool serves nobody who is waiting.
+    while (connections.waitingCount > 0) await sleep(5);
     await connections.end();
   };
 }
