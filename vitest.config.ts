@@ -2,12 +2,19 @@ import { defineConfig } from 'vitest/config';
 import { BaseSequencer, type TestSpecification } from 'vitest/node';
 
 /** With no timings from an earlier run, Vitest goes by size. These files are short, and would end the run alone. */
-const SLOWEST =
-  /\/test\/(web\/scenes\/[\w-]+|engine\/server\.property|kinds\/python\/setup|sync\/convergence)\.test\.ts$/;
+const SLOWEST = [
+  '/web/scenes/',
+  '.property.',
+  '/differential/',
+  '/kinds/python/setup.',
+  '/server/headless.',
+  '/sync/convergence.',
+  '/tables/durability.',
+];
 
 class SlowestFirst extends BaseSequencer {
   override async sort(files: TestSpecification[]): Promise<TestSpecification[]> {
-    const rank = ({ moduleId }: TestSpecification): number => (SLOWEST.test(moduleId) ? 0 : 1);
+    const rank = ({ moduleId }: TestSpecification): number => (SLOWEST.some((part) => moduleId.includes(part)) ? 0 : 1);
     return (await super.sort(files)).toSorted((a, b) => rank(a) - rank(b));
   }
 }

@@ -1,8 +1,11 @@
 import { deepStrictEqual, ok } from 'node:assert';
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { edit, NAMES, refresh, start } from './model.js';
 import { held, Simulation } from './simulation.js';
+
+// These only compute, so a busy machine makes them several times slower.
+vi.setConfig({ testTimeout: 300_000 });
 
 const SEED = 20_240_301;
 const pick = (what: string) => fc.record({ do: fc.constant(what), pick: fc.nat(9) });

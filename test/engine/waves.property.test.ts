@@ -2,13 +2,16 @@
 // of the versions that went into it, so a mixed or an old state shows at once.
 import { deepStrictEqual, ok } from 'node:assert';
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { Graph } from '../../src/engine/graph/graph.js';
 import { invalidate } from '../../src/engine/graph/invalidate.js';
 import { examine, grant, holds, pardon, publish, skip } from '../../src/engine/graph/lease.js';
 import { Pass } from '../../src/engine/graph/pass.js';
 import { demand, feed, follow, refreshNodes } from '../../src/engine/graph/refresh.js';
 import { specOf } from './simulation.js';
+
+// These only compute, so a busy machine makes them several times slower.
+vi.setConfig({ testTimeout: 300_000 });
 
 const SEED = 20_261_221;
 const TICK_MS = 100;
