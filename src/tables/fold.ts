@@ -89,7 +89,7 @@ export async function foldTable(
   table: TableId,
   wanted: Wanted,
   signal?: AbortSignal,
-): Promise<(Contents & { readonly writeCount: number }) | null> {
+): Promise<(Contents & { readonly writeCount: number; readonly commitCount: number }) | null> {
   const { layout } = wanted;
   for (let created = false; ; ) {
     signal?.throwIfAborted();
@@ -110,6 +110,6 @@ export async function foldTable(
         ? await foldWrites(frames, head, fits ? wanted : {}, signal)
         : await reshaped(frames, head, layout, signal);
     const moved = (!waiting && next.frame === head.frame) || (await moveHead(db, table, head, next));
-    if (moved && fits) return { ...next, writeCount: head.writes.length };
+    if (moved && fits) return { ...next, writeCount: head.written - head.folded, commitCount: head.writes.length };
   }
 }

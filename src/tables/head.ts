@@ -25,7 +25,7 @@ export interface Head extends Contents {
   readonly written: number;
   readonly folded: number;
   readonly backlog: number;
-  /** Those after `folded` up to `written`, in order. */
+  /** Those after `folded` up to `written`, in order. Writes that shared a commit may be one. */
   readonly writes: readonly Checked[];
 }
 

@@ -43,16 +43,23 @@ const weightOf = ({ rows }: Write): number => ('text' in rows ? rows.text.length
 const tooBusy = (): TooBusy =>
   new TooBusy('Rows are arriving faster than this table takes them in. Nothing was written; try again shortly.');
 
+/** Writes of text that follow each other share an entry, which has the number of the last. */
 function append(tx: CanvasTransaction, nodeId: string, after: number, writes: readonly Write[]): void {
+  let [texts, rowCount, weight]: [string[], number, number] = [[], 0, 0];
   for (const [index, write] of writes.entries()) {
     const { rows } = write;
     if ('frame' in rows) writeFrame(tx, rows.frame);
-    const content = 'frame' in rows ? [null, rows.frame.id] : [rows.text, null];
+    else texts.push(rows.text);
+    rowCount += rows.rowCount;
+    weight += weightOf(write);
+    if ('text' in rows && 'text' in (writes[index + 1]?.rows ?? {})) continue;
+    const content = 'frame' in rows ? [null, rows.frame.id] : [texts.join(), null];
     tx.write(
       `INSERT INTO table_write (canvas_id, node_id, number, row_count, weight, rows, frame_id)
        VALUES ($1, $2, $3, $4, $5, $6, $7)`,
-      [tx.canvas.id, nodeId, after + index + 1, rows.rowCount, weightOf(write), ...content],
+      [tx.canvas.id, nodeId, after + index + 1, rowCount, weight, ...content],
     );
+    [texts, rowCount, weight] = [[], 0, 0];
   }
   tx.write(
     'UPDATE written_table SET written = written + $3, backlog = backlog + $4 WHERE canvas_id = $1 AND node_id = $2',

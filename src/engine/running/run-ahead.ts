@@ -14,14 +14,14 @@ import type { Runtime } from '../runtime.js';
 import type { Leased } from './lease-node.js';
 import { type Execution, runCode, writeProduct } from './run-code.js';
 
-/** A node whose last run took longer gets a job of its own, so that the others need not wait for it. */
-const QUICK_MS = 150;
-/** Then what has finished is published, and what has not goes on under a lease. */
-const MOST_HELD_MS = 300;
+/**
+ * A node whose last run took longer gets a job of its own, so that the others need not wait for it. Within these bounds
+ * it is twice what the fed node took, since a busy machine slows them all and can least afford more commits.
+ */
+const QUICK_MS = { least: 150, most: 1000 };
+/** A wave may take so many times that, and go half as long with no result. Then the rest goes on under leases. */
+const MOST_HELD = 4;
 const MOST_NODES = 100;
-
-/** A query has no effect but its result, so a run of it that nobody takes up does no harm. */
-const isQuick = ({ spec, lastRunMs = Infinity }: Cell): boolean => spec.kind === 'SQL' && lastRunMs <= QUICK_MS;
 
 interface Guess {
   readonly lease: Lease;
@@ -32,6 +32,7 @@ interface Guess {
 }
 
 export class RunAhead {
+  private readonly quickMs: number;
   private readonly nodes: Promise<NodeDocument[]>;
   /** Parents come before their children. */
   private readonly finished: (Guess & { execution: Execution; ms: number })[] = [];
@@ -42,7 +43,10 @@ export class RunAhead {
     private readonly canvasId: string,
     private readonly lease: Lease,
   ) {
-    const { id, fed } = lease.cell;
+    const { id, fed, lastRunMs = 0 } = lease.cell;
+    this.quickMs = Math.min(Math.max(2 * lastRunMs, QUICK_MS.least), QUICK_MS.most);
+    // A query has no effect but its result, so a run of it that nobody takes up does no harm.
+    const isQuick = (cell: Cell): boolean => cell.spec.kind === 'SQL' && (cell.lastRunMs ?? Infinity) <= this.quickMs;
     const graph = fed === undefined ? undefined : runtime.graphs.peek(canvasId);
     const below = graph?.get(id) ? [...withDescendants(graph, [id])].map((each) => graph.mustGet(each)) : [];
     const ids = below.filter(isQuick).map((cell) => cell.id);
@@ -65,8 +69,9 @@ export class RunAhead {
     const endings = new Map<Guess, Promise<[Guess, Execution | null]>>();
     let timer: NodeJS.Timeout | undefined;
     const timeUp = new Promise<null>((resolve) => {
-      timer = setTimeout(resolve, MOST_HELD_MS, null);
+      timer = setTimeout(resolve, (this.quickMs * MOST_HELD) / 2, null);
     });
+    const halfTime = performance.now() + (this.quickMs * MOST_HELD) / 2;
     for (;;) {
       for (const id of pass.jobs.keys()) {
         const guess = unfinished.size < width && this.begin(pass, nodes.get(id));
@@ -78,6 +83,7 @@ export class RunAhead {
       const ended = endings.size > 0 && (await Promise.race([timeUp, ...endings.values()]));
       if (!ended) return clearTimeout(timer);
       const [guess, execution] = ended;
+      if (performance.now() < halfTime) timer?.refresh();
       endings.delete(guess);
       unfinished.delete(guess);
       // The node's own job will meet the same trouble, and knows what to do about it.

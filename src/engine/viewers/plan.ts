@@ -129,9 +129,11 @@ function choose(sight: Sight, shared: Division, floor: number, alone: boolean): 
     return { division: shared, wave, floor: wave };
   }
 
-  // Or it will: it is working on the present state, or on a wave of the one cell that is missing.
-  const next = wavesOf(first)[0]?.number ?? clock + 1;
-  if (!shared.busy.some(isOvertaken) || (alone && others.length === 0 && fitsWave(sight, shared, next))) return null;
+  // Or it will: it is working on the present state, or the cells that are missing are in step on their next wave.
+  const nextOf = (cell: Cell): number => wavesOf(cell)[0]?.number ?? clock + 1;
+  const next = nextOf(first);
+  const inStep = others.every((cell) => cell.shownWave === first.shownWave && nextOf(cell) === next);
+  if (!shared.busy.some(isOvertaken) || (alone && inStep && fitsWave(sight, shared, next))) return null;
 
   // Each of its cells goes at its own pace, and they may never show one state. So the view computes one from the sources.
   const division = fromSources(sight);

@@ -1,5 +1,5 @@
 // Works out what writing rows by key does to a body. Runs in child processes only.
-import { renameSync } from 'node:fs';
+import { mkdirSync, renameSync } from 'node:fs';
 import { type DuckDBConnection, VARCHAR } from '@duckdb/node-api';
 import type { Column } from '../../canvas/result.js';
 import { keysOf } from '../compare/scan.js';
@@ -33,6 +33,7 @@ export interface KeyedInput {
   readonly key: readonly string[];
   readonly batches: readonly Batch[];
   readonly retention: Retention;
+  /** For the new files. It is not there yet. */
   readonly folder: string;
 }
 
@@ -149,6 +150,7 @@ async function appendFew(input: KeyedInput, context: TaskContext): Promise<Edite
 
 export async function editByKey(input: KeyedInput, context: TaskContext): Promise<Edited> {
   const { body, key, batches, retention, folder } = input;
+  mkdirSync(folder, { recursive: true, mode: 0o700 });
   const appended = await appendFew(input, context);
   if (appended) return appended;
   const searches = key.length > 0 || retention.since;

@@ -30,7 +30,7 @@ export async function applyKeyed(
   { key, batches, retention = {}, hidden = [] }: KeyedChange,
   signal?: AbortSignal,
 ): Promise<Frame> {
-  const [base, scratch] = await Promise.all([withMerged(frames, frame), frames.scratch()]);
+  const [base, scratch] = [await withMerged(frames, frame), frames.reserve()];
   const columns = [...frame.columns, ...hidden];
   try {
     const { edit, greatestKey } = await withBodies(frames.store, [{ ...base, columns }], signal, ([body]) => {

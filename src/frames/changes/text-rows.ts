@@ -5,9 +5,11 @@ import type { Exact } from '../exact/read-exact.js';
 import { parseType, type TypeTree } from '../exact/type-tree.js';
 import { quoteName } from '../quote.js';
 
+const isFlat = (value: Exact): boolean => value === null || typeof value === 'string';
+
 /** One row. The text of a nested value is its JSON. */
 export function printRow(values: readonly Exact[], deleted = false): string {
-  const cells = values.map((value) => (value === null || typeof value === 'string' ? value : JSON.stringify(value)));
+  const cells = values.every(isFlat) ? values : values.map((value) => (isFlat(value) ? value : JSON.stringify(value)));
   return JSON.stringify(deleted ? [...cells, 'deleted'] : cells);
 }
 

@@ -9,7 +9,8 @@ export async function assemble(
   { body, path, isPart }: { body: Body; path: string; isPart?: boolean },
   context: TaskContext,
 ): Promise<void> {
-  const rows = body.parts.reduce((sum, { rowCount }) => sum + rowCount, 0);
+  // Nobody waits for a merge, so it leaves the other processors to those who do.
+  const rows = isPart ? 0 : body.parts.reduce((sum, { rowCount }) => sum + rowCount, 0);
   await writeTable(await context.connect('shared', rows), selectBody(body), path, {
     described: body.columns,
     isPart,

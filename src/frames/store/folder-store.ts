@@ -1,5 +1,5 @@
-import { closeSync, fsync, openSync, statSync } from 'node:fs';
-import { copyFile, mkdir, opendir, rename, rm, stat } from 'node:fs/promises';
+import { closeSync, fsync, openSync, renameSync, statSync } from 'node:fs';
+import { copyFile, mkdir, opendir, rm, stat } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
 import { MissingFile, type Store } from '../frames.js';
@@ -12,15 +12,15 @@ export async function openFolderStore(root: string): Promise<Store> {
   await flush(root);
 
   async function has(key: string): Promise<boolean> {
-    return isKey(key) && (await getModifiedAt(join(root, key))) !== null;
+    // Every run waits for this, and handing it to a thread would take far longer than doing it.
+    return isKey(key) && statSync(join(root, key), { throwIfNoEntry: false }) !== undefined;
   }
 
   return {
     has,
     put: (key, path) => needingDisk(() => moveDurably(path, join(root, mustBeKey(key)))),
     async open(key) {
-      // Every run waits for this, and handing it to a thread would take far longer than doing it.
-      if (!isKey(key) || !statSync(join(root, key), { throwIfNoEntry: false })) throw new MissingFile(key);
+      if (!(await has(key))) throw new MissingFile(key);
       return { path: join(root, key), release: async () => {} };
     },
     delete: (key) => rm(join(root, mustBeKey(key)), { force: true }),
@@ -37,7 +37,7 @@ export async function openFolderStore(root: string): Promise<Store> {
 /** The bytes and the name go to disk at once. A crash can leave half a file, but under a key that no row names yet. */
 async function moveDurably(from: string, to: string): Promise<void> {
   try {
-    await rename(from, to);
+    renameSync(from, to);
   } catch (error) {
     const { code } = error as NodeJS.ErrnoException;
     if (code !== 'EXDEV' && code !== 'ENOENT') throw error;

@@ -8,12 +8,13 @@ import { readRetention } from '../../tables/retention.js';
 import type { Kind, KindServices } from '../kind.js';
 
 /**
- * A wave costs about the same for one write as for a thousand. Under many, the next one waits this long for each, so
- * that waves leave the writers some of the machine.
+ * Where more writes than this share a commit, writers are waiting for the machine. The next wave then waits a moment for
+ * each further one, since a wave costs about the same for one write as for a hundred.
  */
-const PAUSE_MS = 3;
+const UNCROWDED_WRITES = 4;
+const PAUSE_MS = 4;
 const LEAST_PAUSE_MS = 30;
-const MOST_PAUSE_MS = 500;
+const MOST_PAUSE_MS = 250;
 
 /** Unlike any other result, these rows cannot be computed again. */
 const lost = (): RunFailure =>
@@ -47,7 +48,8 @@ export function tableKind(services: KindServices): Kind {
         throw error instanceof MissingFile ? lost() : error;
       });
       if (!contents || !(await frames.store.holds(contents.frame))) throw lost();
-      pauses.set(table, performance.now() + Math.min(contents.writeCount * PAUSE_MS, MOST_PAUSE_MS));
+      const crowd = contents.writeCount - contents.commitCount * UNCROWDED_WRITES;
+      pauses.set(table, performance.now() + Math.min(crowd * PAUSE_MS, MOST_PAUSE_MS));
       const { notice } = readRetention(node, reading.layout, Date.now());
       return { frame: contents.frame, notices: [...hiddenNotice(contents), ...(notice ? [notice] : [])] };
     },
