@@ -41,6 +41,8 @@ export type Frame = DataframeHeader & {
   readonly parts?: readonly Part[] | undefined;
   /** Says which rows of the parts have been removed, so that removing a row rewrites no part. */
   readonly mask?: StoredFile | undefined;
+  /** More of the same, each smaller than the last, so that removing a row seldom rewrites a large mask. */
+  readonly laterMasks?: readonly StoredFile[] | undefined;
   readonly change?: Change | undefined;
   /** Set in place of any file. */
   readonly view?: View | undefined;
@@ -77,7 +79,8 @@ export interface View extends Inlining {
 export interface Body {
   readonly columns: readonly Column[];
   readonly parts: readonly { readonly path: string; readonly rowCount: number }[];
-  readonly mask: string | null;
+  /** The files that make up its mask, if it has one. */
+  readonly mask: readonly string[] | null;
 }
 
 /** What is known of a file once it is complete. */

@@ -23,6 +23,7 @@ const WAYS = {
   'changes of tops': /took only the change into its first rows/,
   'empty changes': /which left it as it was/,
   'changes of pieces': /which took only the change: \d+ added, [1-9]/,
+  'pieces left behind': /took only the change since those: \d+ added, [1-9]/,
   'groups made again': /and made \d+ again/,
   'changes declined': /ran in full/,
   'pieces declined': /not merged from pieces/,

@@ -121,6 +121,30 @@ describe('a change by key', () => {
     expect(most.parts.map(({ rowCount }) => rowCount)).toEqual([980, 100]);
   });
 
+  test.each([
+    ['in order', 1],
+    ['scattered', 7919],
+  ])('finds keys that are %s in a large part, and writes only a little more mask', async (_, stride) => {
+    const size = 120_000;
+    const all = Array.from({ length: size }, (_, at) => ({ id: (at * stride) % size, v: 0 }));
+    const [many, few] = [range(0, 1500, 79, 1), range(0, 40, 79 * 38 + 1, 2)];
+    const masked = await apply(await apply(emptyFrame(columns), all), many);
+    const frame = await apply(await apply(masked, few), range(0, 1, 1, null));
+    expect(frame.mask).toEqual(masked.mask);
+    expect(frame.laterMasks.map(({ bytes }) => bytes <= 41 * 8)).toEqual([true]);
+    expect(await partRows(frame.change.removed)).toEqual([{ id: 0, v: 2 }]);
+
+    const model = new Map();
+    for (const row of [...all, ...many, ...few]) {
+      model.delete(row.id);
+      model.set(row.id, row);
+    }
+    model.delete(0);
+    expect(JSON.stringify(await frames.rows(frame, { offset: 0, limit: size }))).toBe(
+      JSON.stringify([...model.values()]),
+    );
+  });
+
   test('leaves small parts to be merged, with their masked rows still masked', async () => {
     let frame = emptyFrame(columns);
     for (let turn = 0; turn < 8; turn++) frame = await apply(frame, range(turn * 9, 10, 1, turn));

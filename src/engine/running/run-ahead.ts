@@ -18,7 +18,7 @@ import { type Execution, runCode, writeProduct } from './run-code.js';
  * A node whose last run took longer gets a job of its own, so that the others need not wait for it. Within these bounds
  * it is twice what the fed node took, since a busy machine slows them all and can least afford more commits.
  */
-const QUICK_MS = { least: 150, most: 1000 };
+export const QUICK_MS = { least: 150, most: 1000 };
 /** A wave may take so many times that, and go half as long with no result. Then the rest goes on under leases. */
 const MOST_HELD = 4;
 const MOST_NODES = 100;

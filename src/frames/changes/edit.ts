@@ -4,7 +4,17 @@ import type { DuckDBConnection } from '@duckdb/node-api';
 import type { Column } from '../../canvas/result.js';
 import { type Body, type Part, RunFailure } from '../frames.js';
 import { ROW_NUMBER, selectStored } from '../parts/body.js';
-import { clip, countMasked, type Mask, MOST_POSITIONS, type Span, subtract, unite, writeMask } from '../parts/mask.js';
+import {
+  clip,
+  countMasked,
+  layOver,
+  type Mask,
+  MOST_POSITIONS,
+  type Span,
+  subtract,
+  unite,
+  writeMask,
+} from '../parts/mask.js';
 import { quoteName } from '../quote.js';
 import { type Runner, readColumn, scanFile, type Writing, writeTable } from '../tables.js';
 
@@ -25,8 +35,8 @@ export type NewPart = NewFile & Omit<Part, 'key'>;
 export interface Edit {
   /** Each is new, or the old part with this index, perhaps written again without its masked rows. */
   readonly parts: readonly { readonly old?: number; readonly file?: NewPart }[];
-  /** Unset if it is as before. */
-  readonly mask?: NewFile | null;
+  /** How many of the old mask's files stay, and one to follow them. Unset if it is as before. */
+  readonly mask?: { readonly kept: number; readonly file: NewFile | null };
   readonly added: NewPart | null;
   readonly removed: NewPart | null;
 }
@@ -124,7 +134,9 @@ export async function editBody(
       end += stored;
     }
   }
-  const [next, path] = [unite(kept.flat()), `${prefix}mask`];
-  const file = next.length > 0 ? { path, bytes: writeMask(path, next) } : null;
-  return { parts: [...parts, ...appended], mask: file, added, removed };
+  const positionsStay = !purged && parts.length === spans.length;
+  const next = positionsStay ? layOver(body.mask ?? [], gone) : { kept: 0, layer: unite(kept.flat()) };
+  const path = `${prefix}mask`;
+  const file = next.layer.length > 0 ? { path, bytes: writeMask(path, next.layer) } : null;
+  return { parts: [...parts, ...appended], mask: { kept: next.kept, file }, added, removed };
 }

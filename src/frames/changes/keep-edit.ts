@@ -1,7 +1,7 @@
 import { createHash, randomUUID } from 'node:crypto';
 import type { Column } from '../../canvas/result.js';
-import { type Frame, type Frames, frameKey, type Part } from '../frames.js';
-import { partsOf } from '../parts/files.js';
+import { type Frame, type Frames, frameKey, type Part, type StoredFile } from '../frames.js';
+import { masksOf, partsOf } from '../parts/files.js';
 import { startMerging } from '../parts/merge.js';
 import type { Edit, NewPart } from './edit.js';
 
@@ -9,7 +9,7 @@ import type { Edit, NewPart } from './edit.js';
 export function frameOfParts(
   columns: readonly Column[],
   rowCount: number,
-  body: Pick<Frame, 'mask' | 'change'> & { readonly parts: readonly Part[] },
+  body: Pick<Frame, 'mask' | 'laterMasks' | 'change'> & { readonly parts: readonly Part[] },
 ): Frame {
   const id = randomUUID();
   const bytes = body.parts.reduce((sum, part) => sum + part.bytes, 0);
@@ -40,21 +40,23 @@ export async function keepEdit(
     storing.set(file.path, part);
     return part;
   }
-  async function keepMask(): Promise<Frame['mask']> {
-    if (!edit.mask) return edit.mask === null ? undefined : base.mask;
+  async function keepMasks(): Promise<StoredFile[]> {
+    const [kept, file] = [masksOf(base).slice(0, edit.mask?.kept), edit.mask?.file];
+    if (!file) return kept;
     const key = `frames/${randomUUID()}.mask`;
-    await frames.store.put(key, edit.mask.path, signal);
-    return { key, bytes: edit.mask.bytes };
+    await frames.store.put(key, file.path, signal);
+    return [...kept, { key, bytes: file.bytes }];
   }
 
   const old = partsOf(base);
-  const [added, removed, mask, ...parts] = await Promise.all([
+  const [added, removed, [mask, ...later], ...parts] = await Promise.all([
     edit.added && keep(edit.added),
     edit.removed && keep(edit.removed),
-    keepMask(),
+    keepMasks(),
     ...edit.parts.map(async (part) => ({ ...old[part.old ?? -1], ...(part.file && (await keep(part.file))) }) as Part),
   ]);
   const rowCount = base.rowCount + (added?.rowCount ?? 0) - (removed?.rowCount ?? 0);
+  const laterMasks = later.length > 0 ? later : undefined;
   startMerging(frames, parts, stored);
-  return frameOfParts(base.columns, rowCount, { parts, mask, change: { since: base.id, added, removed } });
+  return frameOfParts(base.columns, rowCount, { parts, mask, laterMasks, change: { since: base.id, added, removed } });
 }

@@ -6,6 +6,10 @@ export function partsOf({ id, parts, rowCount, bytes }: Frame): readonly Part[] 
   return parts ?? [{ key: frameKey(id), rowCount, bytes }];
 }
 
+export function masksOf({ mask, laterMasks = [] }: Frame): StoredFile[] {
+  return mask ? [mask, ...laterMasks] : [];
+}
+
 /** The frame itself, or those with files that a view stands on. */
 export function storedFrames(frame: Frame): Frame[] {
   return frame.view ? frame.view.tables.flatMap(storedFrames) : [frame];
@@ -13,7 +17,7 @@ export function storedFrames(frame: Frame): Frame[] {
 
 /** What reading the frame's rows takes. */
 export function filesOf(frame: Frame): StoredFile[] {
-  return storedFrames(frame).flatMap((stored) => [...partsOf(stored), ...(stored.mask ? [stored.mask] : [])]);
+  return storedFrames(frame).flatMap((stored) => [...partsOf(stored), ...masksOf(stored)]);
 }
 
 /** The keys of all that must stay in the store for as long as the frame does. */

@@ -1,5 +1,5 @@
 // The rows of a frame's parts that are no longer in the frame. Positions count stored rows, through all the parts.
-import { readFileSync, writeFileSync } from 'node:fs';
+import { readFileSync, statSync, writeFileSync } from 'node:fs';
 
 /** From a position up to, but not including, another. */
 export type Span = readonly [from: number, to: number];
@@ -9,14 +9,30 @@ export type Mask = readonly Span[];
 
 /** The file holds two unsigned 32-bit numbers for each span, little-endian. */
 export const MOST_POSITIONS = 2 ** 32 - 1;
+/** No file takes less of a disk. */
+const LEAST_KEPT_BYTES = 4096;
 
-export function readMask(path: string | null): Mask {
-  if (path === null) return [];
+function readSpans(path: string): Mask {
   const bytes = readFileSync(path);
   return Array.from({ length: bytes.length / 8 }, (_, at) => [
     bytes.readUInt32LE(at * 8),
     bytes.readUInt32LE(at * 8 + 4),
   ]);
+}
+
+export function readMask(paths: readonly string[] | null): Mask {
+  const layers = paths?.map(readSpans) ?? [];
+  return layers.length > 1 ? unite(layers.flat()) : (layers[0] ?? []);
+}
+
+/** What a new file must hold to add `gone` to the mask in `paths`, of which it replaces all but the first `kept`. */
+export function layOver(paths: readonly string[], gone: Mask): { kept: number; layer: Mask } {
+  let [kept, bytes] = [paths.length, gone.length * 8];
+  for (const size of paths.map((path) => statSync(path).size).toReversed()) {
+    if (size > Math.max(2 * bytes, LEAST_KEPT_BYTES)) break;
+    [kept, bytes] = [kept - 1, bytes + size];
+  }
+  return { kept, layer: unite([...readMask(paths.slice(kept)), ...gone]) };
 }
 
 /** Returns the size of the file. */

@@ -9,7 +9,7 @@ import {
   type Store,
   type StoredFile,
 } from '../frames.js';
-import { filesOf, partsOf } from '../parts/files.js';
+import { filesOf, masksOf, partsOf } from '../parts/files.js';
 
 /** If `use` fails and a file has gone or been cut short, that is taken as the cause, and MissingFile is thrown. */
 async function withOpened<T>(
@@ -81,7 +81,7 @@ export function withBodies<const Given extends readonly Frame[], T>(
       (frame): Body => ({
         columns: frame.columns,
         parts: partsOf(frame).map(({ key, rowCount }) => ({ path: pathOf.get(key) as string, rowCount })),
-        mask: frame.mask ? (pathOf.get(frame.mask.key) as string) : null,
+        mask: frame.mask ? masksOf(frame).map(({ key }) => pathOf.get(key) as string) : null,
       }),
     );
     return use(bodies as { [At in keyof Given]: Body });

@@ -127,7 +127,7 @@ export async function editResult(
   const files = new Set<NewFile | null | undefined>([
     edit.added,
     edit.removed,
-    edit.mask,
+    edit.mask?.file,
     ...edit.parts.map(({ file }) => file),
   ]);
   for (const file of files) {
