@@ -5,10 +5,10 @@ import { QUICK_MS } from '../../src/engine/running/run-ahead.js';
 import { blindOptimizer, Lasting } from '../../src/frames/pool/lasting.js';
 import { Pool } from '../../src/frames/pool/pool.js';
 import { sharedServer } from '../engine/setting.js';
-import { post, read, write } from './table.js';
+import { post, write } from './table.js';
 
 const { server, canvas } = await sharedServer({ env: { MILLPOND_LARGE_ROWS: '3' } });
-const { frames, sync, tables } = server.services;
+const { engine, frames, sync, tables } = server.services;
 
 const rowsFrom = (first, count) => Array.from({ length: count }, (_, at) => ({ id: first + at, k: (first + at) % 2 }));
 
@@ -47,7 +47,7 @@ function hold(name) {
 test('a write and its wave take a version each, one task for each node, and no job', async () => {
   const c = await dashboard(60_000);
   const [tasks, sent] = [vi.spyOn(Pool.prototype, 'run'), vi.spyOn(pg.Client.prototype, 'query')];
-  const { writeRows } = await write(c, 't', rowsFrom(12, 2));
+  const { version } = await write(c, 't', rowsFrom(12, 2));
   await c.settled();
   expect([await c.rows('total'), await c.rows('top')]).toEqual([[{ n: 49 }], [{ id: 13 }]]);
   expect(tasks.mock.calls.map(([task]) => task.split('#')[1]).sort()).toEqual([
@@ -57,7 +57,7 @@ test('a write and its wave take a version each, one task for each node, and no j
     'mergeTop',
   ]);
   expect(sent.mock.calls.filter(([query]) => query.text?.includes('add_jobs'))).toEqual([]);
-  expect(await sync.withCanvas(c.id, async (tx) => tx.canvas.version)).toBe(writeRows.version + 1);
+  expect(await sync.withCanvas(c.id, async (tx) => tx.canvas.version)).toBe(version + 1);
 });
 
 test('a result that was made ahead is dropped if its node is edited meanwhile', async () => {
@@ -111,6 +111,7 @@ test('a server with a thousand unanswered writes gives the next 429, and keeps t
   });
   await Promise.all(waiting);
   await write(c, 't', [{ id: 1000 }]);
-  await c.sql('seen', 'select count(*)::int n, max(id) most, (list(id) = range(-1, 1001)) as ordered from t');
-  expect(await read(c, 'seen')).toEqual([{ n: 1002, most: 1000, ordered: true }]);
+  await c.settled();
+  const rows = await frames.rows(await engine.getFrame(c.id, 't'), { offset: 0, limit: 2000 });
+  expect(rows.map(({ id }) => id)).toEqual(Array.from({ length: 1002 }, (_, at) => at - 1));
 });
