@@ -19,6 +19,8 @@ const VIEWPORT = { x: 20, y: 20, zoom: 0.48 };
 const CARD = { width: 460, height: 380 };
 const PER_ROW = 25;
 const CHAIN = 5;
+/** A browser that uses less of a processor than this in a second has come to rest. */
+const IDLE_SECONDS = 0.05;
 /** Pixels of the screen in each frame: a brisk swipe. */
 const STEP = { x: 20, y: 10 };
 
@@ -100,7 +102,7 @@ async function swipe({ frames, x, y }: { frames: number; x: number; y: number })
   return { ms: performance.now() - started, moved: before - (view?.getBoundingClientRect().x ?? 0) };
 }
 
-/** Each round swipes two windows away and the next swipes back, from a view in which every card is complete. */
+/** Each round swipes more than a window away and the next swipes back, from a view in which every card is complete. */
 function side(browser: Browser, page: Page, frames: number, content: string): (round: number) => Promise<Sample> {
   async function processorSeconds(): Promise<number> {
     const session = await browser.newBrowserCDPSession();
@@ -117,7 +119,11 @@ function side(browser: Browser, page: Page, frames: number, content: string): (r
       content,
       { polling: 100 },
     );
-    await delay(1000);
+    // What a page still does after that would be charged to the next swipe.
+    for (let before = -1, now = await processorSeconds(); now - before > IDLE_SECONDS; now = await processorSeconds()) {
+      before = now;
+      await delay(1000);
+    }
   }
 
   return async (round) => {
@@ -134,11 +140,11 @@ function side(browser: Browser, page: Page, frames: number, content: string): (r
 
 export async function pan(rig: Rig): Promise<Measure[]> {
   const cards = cardsOf(rig.size(500, 100));
-  const frames = rig.size(150, 20);
+  const frames = rig.size(100, 20);
   const seat = await createCanvas(rig, cards);
   // Otherwise no frame takes less than a sixtieth of a second.
   const browser = await launchBrowser(rig, '--disable-frame-rate-limit', '--disable-gpu-vsync');
-  const { ours, bare } = await rig.rounds(6, {
+  const { ours, bare } = await rig.rounds(4, {
     ours: side(browser, await openCanvas(browser, seat), frames, ':has(tbody td)'),
     bare: side(browser, await openBareFlow(browser, cards), frames, '*'),
   });

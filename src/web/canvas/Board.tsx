@@ -1,9 +1,10 @@
-import { Background, ReactFlow, SelectionMode, useReactFlow, type Viewport } from '@xyflow/react';
+import { ReactFlow, SelectionMode, useReactFlow, type Viewport } from '@xyflow/react';
 import { type DragEvent, type ReactNode, useEffect, useState } from 'react';
 import { getSaved, save } from '../saved.js';
 import { useCanEdit, useWorkspace } from '../workspace/workspace.js';
 import { Card, useIsFar } from './Card.js';
 import { Cursors } from './Cursors.js';
+import { Dots } from './Dots.js';
 import { GRID } from './layout.js';
 import { FIT, useStage } from './stage.js';
 import { useFlowEdges, useFlowNodes } from './use-graph.js';
@@ -94,7 +95,7 @@ export function Board(): ReactNode {
       onDragLeaveCapture={onDrag}
       onDropCapture={onDrag}
     >
-      {!isFar && <Background gap={2 * GRID} size={1.4} />}
+      {!isFar && <Dots />}
       <Cursors />
     </ReactFlow>
   );

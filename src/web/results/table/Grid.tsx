@@ -116,8 +116,15 @@ export function Grid({ name, source, answer, columns, isSummed, selection, ...pr
   const paddingLeft = drawn[0]?.start ?? 0;
 
   return (
-    // biome-ignore lint/a11y/noNoninteractiveTabindex: it scrolls and selects by keyboard
-    <div ref={scroller} className="cells nodrag nopan" tabIndex={0} onScroll={onScroll} {...selecting}>
+    <div
+      ref={scroller}
+      className="cells nodrag nopan"
+      // biome-ignore lint/a11y/noNoninteractiveTabindex: it scrolls and selects by keyboard
+      tabIndex={0}
+      data-scrolled={top > 0}
+      onScroll={onScroll}
+      {...selecting}
+    >
       <table
         aria-label={`Rows of ${name}`}
         aria-rowcount={rowCount + 1}

@@ -1,7 +1,7 @@
 import { memo } from 'react';
 import type { JsonObject } from '../../../client/index.js';
 import { exactText } from '../format.js';
-import type { DrawnColumn } from './use-columns.js';
+import { type DrawnColumn, mayOverflow } from './use-columns.js';
 
 interface Props {
   index: number;
@@ -23,15 +23,17 @@ export const Row = memo(function Row({ index, row, columns, from, to, firstSelec
       {columns.slice(from, to).map(({ name, width, align, format }, drawn) => {
         const at = from + drawn;
         const value = row?.[name] ?? null;
+        const text = value === null ? null : format(value);
         return (
           <td
             key={name}
             className={align}
             style={{ width }}
             title={value === null ? undefined : exactText(value)}
+            data-long={(text !== null && mayOverflow(text, width)) || undefined}
             data-picked={at === cursor ? 'cursor' : at >= firstSelected && at <= lastSelected ? '' : undefined}
           >
-            {value !== null ? format(value) : row && <span className="null">null</span>}
+            {text ?? (row && <span className="null">null</span>)}
           </td>
         );
       })}

@@ -8,6 +8,7 @@ export const NARROWEST = 48;
 export const WIDEST = 1200;
 const FITTED = { least: 92, most: 280, number: 400 };
 const PADDING = 25;
+const MEASURED = 60;
 /** A heading's icon and its buttons. */
 const HEADING_EXTRA = 46;
 
@@ -22,11 +23,15 @@ export interface DrawnColumn extends Column {
 /** An estimate in pixels, which errs on the wide side. Measuring would lay out the page once for each column. */
 function widthOf(text: string): number {
   let width = 0;
-  for (const letter of text.slice(0, 60)) {
+  for (const letter of text.slice(0, MEASURED)) {
     width += letter > '\u2e7f' || 'MW@%'.includes(letter) ? 12 : /[a-ln-vx-z .,:]/.test(letter) ? 6.6 : 8;
   }
   return Math.ceil(width);
 }
+
+/** Clipping is costly to draw, so only such a cell is clipped. Outside ASCII the estimate is not to be trusted. */
+export const mayOverflow = (text: string, width: number): boolean =>
+  text.length > MEASURED || /[^ -~]/.test(text) || widthOf(text) + PADDING > width;
 
 /**
  * How each column is drawn. One with no width of its own fits the widest value that it has shown, and never shrinks, so
