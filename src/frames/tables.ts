@@ -1,17 +1,13 @@
 // Writing and reading Parquet with exact types. Runs in child processes only.
-import type { DuckDBConnection, DuckDBType, DuckDBValue } from '@duckdb/node-api';
+import type { DuckDBConnection } from '@duckdb/node-api';
 import type { Column } from '../canvas/result.js';
+import type { Bindings } from './bindings.js';
 import { RunFailure, type Table } from './frames.js';
 import { withGeometries } from './geometry.js';
 import { trustedColumns } from './parquet/trust.js';
 import type { TaskContext } from './pool/task.js';
 import { quoteName, quotePath, quoteText } from './quote.js';
 import { hasLeaf, nameFields, storedType } from './types.js';
-
-export interface Bindings {
-  readonly values: Record<string, DuckDBValue>;
-  readonly types: Record<string, DuckDBType | undefined>;
-}
 
 export const MAX_COLUMNS = 4096;
 /** The header goes to every client of the canvas. */

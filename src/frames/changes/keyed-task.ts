@@ -2,6 +2,7 @@
 import { mkdirSync, renameSync } from 'node:fs';
 import { type DuckDBConnection, VARCHAR } from '@duckdb/node-api';
 import type { Column } from '../../canvas/result.js';
+import type { Bindings } from '../bindings.js';
 import { keysOf } from '../compare/scan.js';
 import { INTEGER_RANGES } from '../exact/numbers.js';
 import type { Body } from '../frames.js';
@@ -9,7 +10,7 @@ import { selectNothing, selectStored } from '../parts/body.js';
 import { countMasked, type Mask, positionOf, readMask, subtract, unite } from '../parts/mask.js';
 import { CONFINED_FOLDER, type TaskContext } from '../pool/task.js';
 import { quoteName, quoteText } from '../quote.js';
-import { type Bindings, readColumn, scanFile } from '../tables.js';
+import { readColumn, scanFile } from '../tables.js';
 import { type Edit, editBody, findSpans, MOST_LISTED, type NewPart, selectAt, writePart } from './edit.js';
 import { findOld } from './search.js';
 import { readCell, unnestRows } from './text-rows.js';

@@ -2,7 +2,7 @@
 // over a few rows.
 import type { DuckDBConnection, DuckDBMaterializedResult, DuckDBPreparedStatement } from '@duckdb/node-api';
 import { LRUCache } from 'lru-cache';
-import type { Bindings } from '../tables.js';
+import type { Bindings } from '../bindings.js';
 
 /**
  * The optimizers that look only at the query. Others build what a table held into the plan, and DuckDB then runs that

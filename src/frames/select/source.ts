@@ -2,10 +2,10 @@
 import { type DuckDBConnection, VARCHAR } from '@duckdb/node-api';
 import { Refusal } from '../../canvas/errors.js';
 import type { Json } from '../../canvas/json.js';
+import type { Bindings } from '../bindings.js';
 import { encodeChunk } from '../page.js';
 import { selectBody } from '../parts/body.js';
 import type { TaskContext } from '../pool/task.js';
-import type { Bindings } from '../tables.js';
 import { selectRelation } from '../views/select-relation.js';
 import { isView, type Relation, storedRows } from '../views/view.js';
 import { type Plan, positionName, SOURCE } from './plan.js';

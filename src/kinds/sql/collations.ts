@@ -1,7 +1,8 @@
 // Runs in child processes only.
 import type { DuckDBConnection } from '@duckdb/node-api';
 import type { Column } from '../../canvas/result.js';
-import { type Bindings, nested } from '../../frames/tables.js';
+import type { Bindings } from '../../frames/bindings.js';
+import { nested } from '../../frames/tables.js';
 import { keyword, tokenize } from '../../sql/tokens.js';
 
 /** A table would keep a column's collation, and a dataframe does not. Only a table's definition shows one. */

@@ -13,8 +13,8 @@ import {
   VARCHAR,
 } from '@duckdb/node-api';
 import type { InputValue } from '../../canvas/node.js';
+import type { Bindings } from '../../frames/bindings.js';
 import { quoteName, quoteText } from '../../frames/quote.js';
-import type { Bindings } from '../../frames/tables.js';
 import { type Input, replaceInputs, type Scalar, scalarType } from '../../sql/constants.js';
 
 const TYPES = { NULL: SQLNULL, BOOLEAN, VARCHAR, INTEGER, BIGINT, DOUBLE };
