@@ -41,11 +41,16 @@ export type Product = (
   readonly notices?: readonly string[];
   /** Which shortcut made the result, or what prevented one. The step's reason ends with it, after a semicolon. */
   readonly how?: string | undefined;
-  /** The run cost about as little as looking for its result in the memo would. */
+  /** `runLightly` could have given it, for about as little as looking for it in the memo costs. */
   readonly light?: boolean | undefined;
   /** The `nameKey`s of the references that the run looked at, present or not. Unset means all. */
   readonly touched?: readonly string[];
 };
+
+/** Does work in a child process once the viewer's canvas has a place for it, and never before returning. */
+export type InTurn = <T>(work: () => Promise<T>) => Promise<T>;
+
+export type LightRun = Pick<Run, 'canvasId' | 'node' | 'analysis' | 'parents' | 'previous' | 'signal'>;
 
 export interface Kind {
   /** Runs nothing, and depends on the node's `code` alone. Bad code is a `problem`; a throw is a passing fault. */
@@ -54,6 +59,8 @@ export interface Kind {
   rename(code: string, from: string, to: string): Promise<string>;
   /** Throws RunFailure, lets a parent's MissingFile through, and throws the signal's reason when aborted. */
   run(run: Run): Promise<Product>;
+  /** A viewer's product, if it takes only milliseconds. Otherwise, and if this throws, `run` follows. */
+  runLightly?(run: LightRun, inTurn: InTurn): Promise<Product | null>;
   close?(): Promise<void>;
 }
 

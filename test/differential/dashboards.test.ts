@@ -1,5 +1,5 @@
 // Among canvases of every form, few runs are merged from pieces. These have little else, and their inputs move all the time.
-import { afterAll, expect, test } from 'vitest';
+import { afterAll, expect, test, vi } from 'vitest';
 import { TestCanvas } from '../support/canvas.js';
 import { startTestServer } from '../support/server.js';
 import { FORMS } from './forms.js';
@@ -20,9 +20,10 @@ async function drag(trial: Trial) {
   await trial.check('the first run');
   for (let move = 0; move < 6; move++) {
     const names = random.some(plan.usedInputs, 3, 8);
-    const values = Object.fromEntries(names.map((name) => [name, random.pick(plan.inputs.get(name).choices)]));
-    if (random.chance(0.3)) await trial.peek(values);
+    const pick = () => Object.fromEntries(names.map((name) => [name, random.pick(plan.inputs.get(name).choices)]));
+    if (random.chance(0.3)) for (let peeks = 0; peeks < 4; peeks++) await trial.peek(pick());
     else {
+      const values = pick();
       for (const name of names) plan.inputs.get(name).value = values[name];
       await trial.check(JSON.stringify(values));
     }
@@ -32,6 +33,7 @@ async function drag(trial: Trial) {
 
 test('while inputs move, each tile holds what plain DuckDB gives', { timeout: 120_000 + CASES * 500 }, async () => {
   const tally = new Tally();
+  const tasks = vi.spyOn(server.services.frames, 'runTask');
   let merged = 0;
   for (let seed = Number(DIFFERENTIAL_SEED ?? 1); tally.cases < CASES; seed++) {
     const trial = new Trial(seed, tally);
@@ -40,6 +42,11 @@ test('while inputs move, each tile holds what plain DuckDB gives', { timeout: 12
     const reasons = await drag(trial).finally(() => trial.judge.close());
     merged += reasons.filter((reason) => /; merged from/.test(reason)).length;
   }
-  process.stderr.write(`Compared ${tally.cases} cases on dashboards. ${merged} shared runs were merged from pieces.\n`);
-  if (CASES > 1) expect(merged).toBeGreaterThan(tally.cases / 50);
+  const light = tasks.mock.calls.filter(([task]) => task.endsWith('#printMerges')).length;
+  process.stderr.write(
+    `Compared ${tally.cases} cases on dashboards. ${merged} shared runs were merged from pieces, and ${light} private ones lightly.\n`,
+  );
+  if (CASES === 1) return;
+  expect(merged).toBeGreaterThan(tally.cases / 50);
+  expect(light).toBeGreaterThan(0);
 });

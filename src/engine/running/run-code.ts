@@ -2,7 +2,7 @@ import { type NodeDocument, nameKey } from '../../canvas/node.js';
 import { writeFrame } from '../../frames/frame-rows.js';
 import { type Difference, type Frame, MissingFile, RunFailure } from '../../frames/frames.js';
 import { filesOf } from '../../frames/parts/files.js';
-import type { Parent, Product, Run } from '../../kinds/kind.js';
+import type { InTurn, LightRun, Parent, Product, Run } from '../../kinds/kind.js';
 import type { CanvasTransaction } from '../../sync/transaction.js';
 import type { EngineDependencies } from '../dependencies.js';
 import { definitionOf } from '../graph/cell.js';
@@ -130,9 +130,29 @@ function toFailure({ log }: EngineDependencies, job: Job, error: unknown): RunFa
   return new RunFailure('EXECUTION', `The server could not run this node. Its log has the cause under ${id}.`, true);
 }
 
+function runOf({ canvasId, node, lease, signal }: Job): LightRun {
+  const { spec, value } = lease.cell;
+  return { canvasId, node, analysis: spec.analysis, parents: parentsOf(lease), previous: value?.frame ?? null, signal };
+}
+
+/** Null unless the node's kind has a light way, and that gives a result. `runCode` puts any failure in words. */
+export async function runLightly(
+  dependencies: EngineDependencies,
+  job: Job,
+  inTurn: InTurn,
+): Promise<Execution | null> {
+  const { node, lease, signal } = job;
+  try {
+    const product = node.kind !== 'INPUT' && (await dependencies.kinds[node.kind].runLightly?.(runOf(job), inTurn));
+    return product ? await keep(dependencies, lease, product, signal) : null;
+  } catch {
+    return null;
+  }
+}
+
 /** Runs a node's code and stores its file. Throws LostFrame, or the reason of the job's signal. */
 export async function runCode(dependencies: EngineDependencies, job: Job): Promise<Execution> {
-  const { canvasId, node, lease, print } = job;
+  const { node, lease, print } = job;
   if (node.kind === 'INPUT') throw new Error('An input never runs.');
   const limit = timeLimit(dependencies.settings.runTimeoutMs);
   const signal = AbortSignal.any([job.signal, limit.signal]);
@@ -140,11 +160,7 @@ export async function runCode(dependencies: EngineDependencies, job: Job): Promi
     const scratch = dependencies.frames.reserve();
     try {
       const product = await dependencies.kinds[node.kind].run({
-        canvasId,
-        node,
-        analysis: lease.cell.spec.analysis,
-        parents: parentsOf(lease),
-        previous: lease.cell.value?.frame ?? null,
+        ...runOf(job),
         basis: basisOf(lease),
         epoch: job.epoch,
         fleeting: job.fleeting,

@@ -3,12 +3,13 @@ import { LRUCache } from 'lru-cache';
 import type { NodeDocument } from '../../canvas/node.js';
 import type { Difference, Loan } from '../../frames/frames.js';
 import { SharedWork } from '../../frames/shared-work.js';
+import type { InTurn } from '../../kinds/kind.js';
 import { type Cell, definitionOf, isSettled, type Value } from '../graph/cell.js';
 import { examine, grant, type Lease, pardon, publish, reuse, skip } from '../graph/lease.js';
 import type { Pass } from '../graph/pass.js';
 import { inputsOf } from '../graph/verify.js';
 import type { Recollection } from '../keeping/recent.js';
-import { answer, type Execution, runCode } from '../running/run-code.js';
+import { answer, type Execution, runCode, runLightly } from '../running/run-code.js';
 import type { Runtime } from '../runtime.js';
 import { type Fork, open } from './fork.js';
 import { Turns } from './turns.js';
@@ -43,7 +44,7 @@ interface Commons {
   readonly runtime: Runtime;
   readonly turns: Turns;
   readonly inFlight: Map<string, SharedRun>;
-  /** The nodes whose last run was too light to be worth a look-up in the database. */
+  /** The nodes whose last run was light. The next is tried lightly, and is not worth a look-up in the database. */
   readonly light: LRUCache<string, true>;
 }
 
@@ -150,7 +151,7 @@ class PrivateRun {
   }
 
   private start(lease: Lease): SharedRun {
-    const { runtime, turns } = this.commons;
+    const { runtime, turns, light } = this.commons;
     const { canvasId } = this.fork;
     const node = this.nodes.get(lease.cell.id);
     if (!node) throw new Error(`Node ${lease.cell.id} has a cell but no document.`);
@@ -158,10 +159,14 @@ class PrivateRun {
     // The run may outlive this fork, for another that has joined it, so it holds what it reads.
     for (const { frame } of [...lease.inputs, lease.cell.value ?? { frame: null }]) if (frame) loan.hold(frame);
     const dependencies = { ...runtime, frames: { ...runtime.frames, save: loan.save } };
-    const work = new SharedWork((signal) => {
+    const work = new SharedWork(async (signal) => {
+      const job = { canvasId, node, lease, signal, fleeting: true, print: () => {} };
+      // Others may share this turn, so it is not given up with the run.
+      const inTurn: InTurn = (task) => turns.take(canvasId, this.rank, undefined, task);
+      const done = light.has(this.nameOf(lease.cell)) && (await runLightly(dependencies, job, inTurn));
+      if (done) return { ...done, ms: 0 };
       const run = async (): Promise<Execution & { ms: number }> => {
         const since = performance.now();
-        const job = { canvasId, node, lease, signal, fleeting: true, print: () => {} };
         const execution = await runCode(dependencies, job);
         return { ...execution, ms: performance.now() - since };
       };
@@ -184,7 +189,7 @@ class PrivateRun {
     this.executed.add(cell.id);
     try {
       const { outcome, output, ms, light: wasLight } = await shared.work.join(this.signal);
-      light.set(this.nameOf(cell), wasLight || undefined);
+      light.set(this.nameOf(cell), (wasLight && ms < COSTLY_MS) || undefined);
       publish(this.pass, lease, outcome);
       if (!('value' in outcome)) return;
       const published = this.pass.graph.mustGet(cell.id);

@@ -28,8 +28,8 @@ export class Turns {
     this.mostForCanvas = Math.max(1, places - 2);
   }
 
-  async take<T>(canvasId: string, rank: number, signal: AbortSignal, work: () => Promise<T>): Promise<T> {
-    signal.throwIfAborted();
+  async take<T>(canvasId: string, rank: number, signal: AbortSignal | undefined, work: () => Promise<T>): Promise<T> {
+    signal?.throwIfAborted();
     const line = this.lines.get(canvasId) ?? { running: 0, waiting: [] };
     if (line.waiting.length >= MOST_WAITING) {
       throw new Refusal('LIMIT_EXCEEDED', `${MOST_WAITING} private runs wait on this canvas. Try again shortly.`);
@@ -39,14 +39,14 @@ export class Turns {
       const leave = (): void => {
         line.waiting.splice(line.waiting.indexOf(waiter), 1);
         this.dispatch();
-        reject(signal.reason);
+        reject(signal?.reason);
       };
       const start = (): void => {
-        signal.removeEventListener('abort', leave);
+        signal?.removeEventListener('abort', leave);
         resolve();
       };
       const waiter = { rank, start };
-      signal.addEventListener('abort', leave, { once: true });
+      signal?.addEventListener('abort', leave, { once: true });
       line.waiting.splice(line.waiting.findLastIndex((other) => other.rank <= rank) + 1, 0, waiter);
       this.dispatch();
     });

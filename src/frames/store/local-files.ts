@@ -1,4 +1,4 @@
-import { existsSync, mkdirSync, renameSync, statSync } from 'node:fs';
+import { mkdirSync, renameSync, statSync } from 'node:fs';
 import { mkdir, rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { LocalPath, Store } from '../frames.js';
@@ -9,6 +9,8 @@ interface LocalFile {
   readonly path: string;
   readonly bytes: number;
   holders: number;
+  /** Something may be at its path. */
+  exists: boolean;
   storing?: Promise<void> | undefined;
   /** Resolves once the file is at its path. */
   written(): Promise<void>;
@@ -42,7 +44,13 @@ export class LocalFiles {
   /** Moves a scratch file in, under a new key, and holds it. */
   adopt(key: string, from: string): Promise<Release> {
     return needingDisk(async () => {
-      const file = { path: this.newPath(), bytes: statSync(from).size, holders: 0, written: async () => {} };
+      const file = {
+        path: this.newPath(),
+        bytes: statSync(from).size,
+        holders: 0,
+        exists: true,
+        written: async () => {},
+      };
       // Handing these to a thread would take longer than doing them.
       mkdirSync(this.folder, { recursive: true });
       renameSync(from, file.path);
@@ -57,12 +65,15 @@ export class LocalFiles {
     let writing: Promise<void> | undefined;
     const written = (): Promise<void> =>
       (writing ??= needingDisk(() => mkdir(this.folder, { recursive: true }))
-        .then(() => write(path))
+        .then(() => {
+          file.exists = true;
+          return write(path);
+        })
         .catch((error) => {
           writing = undefined;
           throw error;
         }));
-    const file = { path, bytes, holders: 0, written };
+    const file = { path, bytes, holders: 0, exists: false, written };
     this.files.set(key, file);
     return this.holdFile(key, file);
   }
@@ -125,7 +136,7 @@ export class LocalFiles {
       if (--file.holders > 0) return;
       this.files.delete(key);
       // What cannot be removed now goes with the process's scratch folder.
-      if (existsSync(file.path)) rm(file.path, { force: true }).catch(() => {});
+      if (file.exists) rm(file.path, { force: true }).catch(() => {});
     };
   }
 }

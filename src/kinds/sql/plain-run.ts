@@ -10,11 +10,14 @@ import { amongScans } from './crowding.js';
 import type { runQuery } from './run-task.js';
 import { draftView, makeView } from './views.js';
 
-export interface SqlRun extends Run {
+/** A node's query, with the parents that it names. */
+export interface Resolved {
   readonly statement: Statement;
   readonly tables: readonly NamedFrame[];
   readonly inputs: readonly Input[];
 }
+
+export type SqlRun = Run & Resolved;
 
 /** `previous` if it has the same rows as the new view, so that the nodes below need not run. */
 export async function keepIfEqual(frames: Frames, view: Frame, { previous, signal }: Run): Promise<Frame> {

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { DuckDBInstance } from '@duckdb/node-api';
 import { afterAll, expect, onTestFinished, test, vi } from 'vitest';
 import { TestCanvas } from '../../support/canvas.js';
@@ -106,6 +107,31 @@ test('viewers share one build, and its pieces serve shared edits too', async () 
     expect(asNumbers(dataframe.rows)).toEqual(await expected({ a: index + 1 }));
   }
   expect((await move('a', 7)).sums).toContain('kept pieces');
+});
+
+test("a crowd shares tasks, each viewer gets their own answer, and one's bad value fails no other", async () => {
+  const { c, move, expected } = await dashboard({
+    chosen: 'select * from t where id % 100 >= $a',
+    sums: 'select k, count(*), sum(x) from chosen group by k order by k',
+  });
+  await move('a', 1);
+  await c.evaluate('sums', { a: 2 });
+
+  const { frames } = server.services;
+  const { runTask } = frames;
+  const shares = [];
+  const slowed = vi.spyOn(frames, 'runTask').mockImplementation(async (task, input, signal) => {
+    if (task.endsWith('#printMerges') && shares.push(input.each.length) <= 2) await sleep(500);
+    return runTask(task, input, signal);
+  });
+  onTestFinished(() => slowed.mockRestore());
+  const values = Array.from({ length: 30 }, (_, at) => (at === 10 ? 'many' : at + 3));
+  const answers = await Promise.all(values.map((a) => c.evaluate('sums', { a })));
+  for (const [at, a] of values.entries()) {
+    if (a === 'many') expect(answers[at].error.code).toBe('UPSTREAM_FAILED');
+    else expect(asNumbers(answers[at].dataframe.rows)).toEqual(await expected({ a }));
+  }
+  expect(Math.max(...shares)).toBeGreaterThan(1);
 });
 
 test.each([

@@ -1,5 +1,6 @@
 // Answers a query from its pieces. Runs in child processes only.
 import type { DuckDBConnection } from '@duckdb/node-api';
+import type { Column } from '../../../canvas/result.js';
 import type { Body, PrintedTable, Table } from '../../../frames/frames.js';
 import { linkBody, selectBody } from '../../../frames/parts/body.js';
 import { CONFINED_FOLDER, RESIDENT_TABLE, type TaskContext } from '../../../frames/pool/task.js';
@@ -22,7 +23,10 @@ export interface Merge extends Pick<Plan, 'merge' | 'columns' | 'typesVary'> {
 const GROUP_ROWS = 122_880;
 
 /** Opening a file takes about as long as merging a few thousand pieces, so those that are used again stay in memory. */
-async function open({ id, pieces }: Merge, context: TaskContext): Promise<[DuckDBConnection, string]> {
+async function open(
+  { id, pieces }: Pick<Merge, 'id' | 'pieces'>,
+  context: TaskContext,
+): Promise<[DuckDBConnection, string]> {
   const areFew = (pieces.parts[0]?.rowCount ?? 0) <= GROUP_ROWS;
   let linked: Promise<string> | undefined;
   const select = (): Promise<string> => (linked ??= linkBody(pieces, `${CONFINED_FOLDER}/pieces`).then(selectBody));
@@ -49,17 +53,48 @@ interface Order extends Merge {
   readonly lastRows: number | undefined;
 }
 
+/** Null unless text can stand for the rows. */
+async function print(
+  connection: DuckDBConnection,
+  query: string,
+  columns: readonly Column[],
+  sorts: boolean,
+): Promise<PrintedTable | null> {
+  if (!isPrintable(columns)) return null;
+  const result = await connection.run(sorts ? `FROM ${nested(query)} result${fixedOrder(columns)}` : query);
+  return toPrintedTable(result, columns);
+}
+
 export async function mergePieces(order: Order, context: TaskContext): Promise<Table | PrintedTable> {
   const [connection, all] = await open(order, context);
   const query = toQuery(order, all);
   const described = order.typesVary ? await describeQuery(connection, query) : order.columns;
-  if ((order.lastRows ?? Infinity) * described.length <= MOST_PRINTED_VALUES && isPrintable(described)) {
-    const result = await connection.run(order.sorts ? `FROM ${nested(query)} result${fixedOrder(described)}` : query);
-    const printed = await toPrintedTable(result, described);
-    if (printed) return printed;
-  }
+  const isSmall = (order.lastRows ?? Infinity) * described.length <= MOST_PRINTED_VALUES;
+  const printed = isSmall && (await print(connection, query, described, order.sorts));
+  if (printed) return printed;
   const table = await writeTable(connection, query, RESULT, { described, dear: true, sort: order.sorts });
   return takeResult(await withPrinted(connection, table), order.path);
+}
+
+/** The result for `each` list of inputs, or null where that fails or is not small. */
+export async function printMerges(
+  order: Omit<Merge, 'inputs'> & { readonly sorts: boolean; readonly each: readonly Merge['inputs'][] },
+  context: TaskContext,
+): Promise<(PrintedTable | null)[]> {
+  const [connection, all] = await open(order, context);
+  const tables: (PrintedTable | null)[] = [];
+  for (const inputs of order.each) {
+    const query = toQuery({ ...order, inputs }, all);
+    try {
+      const described = order.typesVary ? await describeQuery(connection, query) : order.columns;
+      tables.push(await print(connection, query, described, order.sorts));
+    } catch (error) {
+      // One viewer's value must not fail the others.
+      if (!/^(Conversion|Invalid Input|Out of Range|Binder) Error/.test((error as Error).message)) throw error;
+      tables.push(null);
+    }
+  }
+  return tables;
 }
 
 /** For a query whose first column is a count. `among` is a query that picks the pieces to count. */

@@ -5,10 +5,11 @@ import type { PrintedTable, Table } from '../../../frames/frames.js';
 import { SharedWork } from '../../../frames/shared-work.js';
 import { withBodies } from '../../../frames/store/with-files.js';
 import { replaceInputs } from '../../../sql/constants.js';
-import type { KindServices, Run } from '../../kind.js';
+import type { InTurn, KindServices, Run } from '../../kind.js';
 import { build, type Outcome } from './build.js';
 import { Follower } from './catch-up.js';
 import { type Chain, digestOf } from './chain.js';
+import { Crowd } from './crowd.js';
 import { Kept, type Pieces, serves, sidesOf } from './kept.js';
 import type { Merge, mergeCount, mergePieces } from './merge-task.js';
 import { type Movement, Movements } from './movement.js';
@@ -42,6 +43,7 @@ function mergedFrom({ frame: { rowCount } }: Pieces, age: 'kept' | 'new'): strin
 export class PartialAggregates {
   private readonly kept: Kept;
   private readonly follower: Follower;
+  private readonly crowd: Crowd;
   private readonly movements = new Movements();
   private readonly building = new Map<string, SharedWork<Outcome>>();
   private readonly reasons = new LRUCache<string, string>({ max: 10_000, ttl: DECLINED_MS });
@@ -49,6 +51,21 @@ export class PartialAggregates {
   constructor(private readonly services: Pick<KindServices, 'db' | 'frames' | 'settings'>) {
     this.kept = new Kept(services.settings.piecesMb * 2 ** 20);
     this.follower = new Follower(services, this.kept);
+    this.crowd = new Crowd(services.frames);
+  }
+
+  /** The chain's result, if few pieces that are kept give a small one. `columns` are those of a view that it counts. */
+  async mergeLightly(
+    chain: Chain,
+    sorts: boolean,
+    signal: AbortSignal,
+    inTurn: InTurn,
+  ): Promise<{ table: PrintedTable; columns: readonly Column[]; how: string } | null> {
+    const pieces = this.kept.find(chain);
+    if (!pieces || pieces.frame.rowCount > LIGHT_PIECES) return null;
+    this.movements.see(chain);
+    const table = await this.crowd.merge(pieces, sorts, { inputs: chain.inputs, signal }, inTurn);
+    return table && { table, columns: pieces.plan.viewColumns, how: mergedFrom(pieces, 'kept') };
   }
 
   /** The result of a query that aggregates. `sorts` gives it the fixed order of a grouped result. */
