@@ -98,6 +98,8 @@ export function FilterPanel({ source, column, filters, anchor, onChange, onClose
   }, [anchor]);
 
   function close() {
+    // By the time that the server has answered, another column's panel may have taken this one's place.
+    if (!panel.current) return;
     anchor.focus();
     onClose();
   }
