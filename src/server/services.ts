@@ -46,7 +46,7 @@ export async function createServices(
     const engine: Engine = keep(
       createEngine({ db, frames, kinds, sync, log, metrics, settings, worker, report: queueNews, tasks }),
     );
-    const tableParts = { db, frames, log, withCanvas: sync.withCanvas, feed: engine.feed };
+    const tableParts = { db, frames, log, withCanvas: sync.withCanvas, withOne: sync.withOne, feed: engine.feed };
     const tables = createTables(tableParts);
     measureSlots(db, metrics);
     if (worker) {

@@ -61,6 +61,7 @@ export async function createSync({ db, auth, log, metrics: registry, hooks }: Sy
 
   return {
     withCanvas: transactions.withCanvas,
+    withOne: transactions.withOne,
     pokes,
     presences,
     mutate: (caller, canvasId, mutations) => mutate(editing, caller.userId, canvasId, mutations),

@@ -3,7 +3,7 @@ import type { RefreshMode } from '../canvas/canvas.js';
 import type { NodeDocument } from '../canvas/node.js';
 import type { Presences } from './presence.js';
 import type { PullResult } from './pull.js';
-import type { CanvasTransaction, WithCanvas } from './transaction.js';
+import type { CanvasTransaction, WithCanvas, WithOne } from './transaction.js';
 
 /** The net effect of one commit's mutations. */
 export interface Edits {
@@ -42,6 +42,7 @@ export interface Mutation {
 
 export interface Sync {
   readonly withCanvas: WithCanvas;
+  readonly withOne: WithOne;
   readonly pokes: Pokes;
   readonly presences: Presences;
   /**

@@ -25,7 +25,7 @@ export interface CanvasTransaction extends Transaction {
   /** Says that more commits are about to follow, so that subscribers may hear of several at once. */
   expectMore(): void;
   /** `callback` runs as soon as the outcome is known, before this process opens the canvas's next transaction. */
-  onEnd(callback: (committed: boolean) => void): void;
+  onEnd(callback: (committed: boolean, stamped: boolean) => void): void;
 }
 
 /** Refuses with NOT_FOUND when there is no such canvas. */
@@ -34,10 +34,12 @@ export type WithCanvas = <T>(canvasId: string, work: (tx: CanvasTransaction) => 
 /** Starts as soon as the locks are asked for, so that its first reads share their round trip and still follow them. */
 export type EarlyWork<T> = (tx: Transaction, locked: Promise<CanvasTransaction[]>) => Promise<T>;
 
+/** As WithCanvas, for work that starts early. */
+export type WithOne = <T>(canvasId: string, work: EarlyWork<T>) => Promise<T>;
+
 export interface Transactions {
   readonly withCanvas: WithCanvas;
-  /** Waits for the canvas's lock. Refuses with NOT_FOUND when there is no such canvas. */
-  withOne<T>(canvasId: string, work: EarlyWork<T>): Promise<T>;
+  readonly withOne: WithOne;
   /** Locks, in one transaction, those of the canvases that no other process holds. */
   withFree<T>(canvasIds: readonly string[], work: EarlyWork<T>): Promise<T>;
   /** Whether this process has a transaction open or queued for the canvas. */
@@ -89,7 +91,7 @@ export function versionedTransactions(
   announce: (canvasId: string, version: number, more: boolean) => void,
 ): Transactions {
   async function transact<T>(lock: (tx: Transaction) => Promise<CanvasRow[]>, work: EarlyWork<T>): Promise<T> {
-    const callbacks: ((committed: boolean) => void)[] = [];
+    const callbacks: (() => void)[] = [];
     const stamped = new Set<CanvasTransaction>();
     let more = false;
     let committed = false;
@@ -106,7 +108,7 @@ export function versionedTransactions(
         expectMore() {
           more = true;
         },
-        onEnd: (callback) => callbacks.push(callback),
+        onEnd: (callback) => callbacks.push(() => callback(committed, stamped.has(opened))),
       };
       return opened;
     }
@@ -121,7 +123,7 @@ export function versionedTransactions(
       committed = true;
       return result;
     } finally {
-      for (const callback of callbacks) callback(committed);
+      for (const callback of callbacks) callback();
       if (committed) for (const { canvas } of stamped) announce(canvas.id, canvas.version + 1, more);
     }
   }
@@ -138,7 +140,7 @@ export function versionedTransactions(
     return result;
   }
 
-  const withOne: Transactions['withOne'] = (id, work) => inTurn([id], () => transact((tx) => lockOne(tx, id), work));
+  const withOne: WithOne = (id, work) => inTurn([id], () => transact((tx) => lockOne(tx, id), work));
   return {
     withOne,
     withFree: (ids, work) => inTurn(ids, () => transact((tx) => lockFree(tx, ids), work)),

@@ -104,7 +104,7 @@ async function keepRecords(
 
   for await (const some of records) {
     for (const record of some) {
-      const row = checker.print(record, kept + printed.length);
+      const row = JSON.stringify(checker.read(record, kept + printed.length));
       printed.push(row);
       length += row.length;
     }

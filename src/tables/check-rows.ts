@@ -1,7 +1,7 @@
 // Checks what a program sends against a table's columns, and prints it as text rows.
 import { Refusal } from '../canvas/errors.js';
 import type { Json, JsonObject } from '../canvas/json.js';
-import { printRow } from '../frames/changes/text-rows.js';
+import { toCells } from '../frames/changes/text-rows.js';
 import { type Exact, mustReadExact, readExact } from '../frames/exact/read-exact.js';
 import { parseType, type TypeTree } from '../frames/exact/type-tree.js';
 import type { Layout } from './layout.js';
@@ -47,7 +47,7 @@ export class RowChecker {
   }
 
   /** Refuses with BAD_INPUT, naming the row and the column. */
-  print(row: Json, index: number, deleted = false): string {
+  read(row: Json, index: number, deleted = false): readonly Exact[] {
     if (typeof row !== 'object' || row === null || Array.isArray(row)) {
       throw new Refusal('BAD_INPUT', `${rowName(index, deleted)} is not an object. Give its values by column name.`);
     }
@@ -73,7 +73,7 @@ export class RowChecker {
     for (const { name, at } of deleted ? this.key : this.required) {
       if (values[at] === null) throw missingValue(this.layout, rowName(index, deleted), name);
     }
-    return printRow(values, deleted);
+    return toCells(values, deleted);
   }
 }
 
@@ -86,7 +86,6 @@ export function printRows(layout: Layout, rows: readonly Json[], deletes: readon
   }
   const checker = checkers.get(layout) ?? new RowChecker(layout);
   checkers.set(layout, checker);
-  const printed = deletes.map((row, index) => checker.print(row, index, true));
-  for (const [index, row] of rows.entries()) printed.push(checker.print(row, index));
-  return printed.join();
+  const all = deletes.map((row, index) => checker.read(row, index, true));
+  return JSON.stringify(all.concat(rows.map((row, index) => checker.read(row, index)))).slice(1, -1);
 }

@@ -3,7 +3,7 @@ import { TooBusy } from '../canvas/errors.js';
 import type { NodeDocument } from '../canvas/node.js';
 import type { Sql } from '../db/database.js';
 import { writeFrame } from '../frames/frame-rows.js';
-import type { CanvasTransaction, WithCanvas } from '../sync/transaction.js';
+import type { CanvasTransaction, WithOne } from '../sync/transaction.js';
 import { type Checked, getNode, type TableId } from './head.js';
 
 /** What a write counts for, apart from its text. A file is read in a stream, so its size matters little. */
@@ -43,6 +43,22 @@ const weightOf = ({ rows }: Write): number => ('text' in rows ? rows.text.length
 const tooBusy = (): TooBusy =>
   new TooBusy('Rows are arriving faster than this table takes them in. Nothing was written; try again shortly.');
 
+interface State {
+  readonly node: NodeDocument | null;
+  readonly head: { readonly layout: string; readonly written: number; readonly backlog: number } | undefined;
+}
+
+async function readState(sql: Sql, table: TableId): Promise<State> {
+  const [node, [head]] = await Promise.all([
+    getNode(sql, table),
+    sql.query<State['head']>(
+      'SELECT layout, written, backlog FROM written_table WHERE canvas_id = $1 AND node_id = $2 FOR NO KEY UPDATE',
+      [table.canvasId, table.nodeId],
+    ),
+  ]);
+  return { node, head };
+}
+
 /** Writes of text that follow each other share an entry, which has the number of the last. */
 function append(tx: CanvasTransaction, nodeId: string, after: number, writes: readonly Write[]): void {
   let [texts, rowCount, weight]: [string[], number, number] = [[], 0, 0];
@@ -73,7 +89,7 @@ export class WriteLog {
   private unanswered = 0;
 
   constructor(
-    private readonly withCanvas: WithCanvas,
+    private readonly withOne: WithOne,
     private readonly feed: Feed,
   ) {}
 
@@ -107,9 +123,10 @@ export class WriteLog {
       if (this.queues.get(name) === queue) this.queues.delete(name);
     };
     try {
-      const outcomes = await this.withCanvas(table.canvasId, (tx) => {
+      const outcomes = await this.withOne(table.canvasId, async (early, locked) => {
+        const [[tx], state] = await Promise.all([locked, readState(early, table)]);
         close();
-        return this.decide(tx, table, queue);
+        return this.decide(tx as CanvasTransaction, table, state, queue);
       });
       for (const [index, outcome] of outcomes.entries()) {
         if (outcome instanceof TooBusy) queue[index]?.reject(outcome);
@@ -124,18 +141,12 @@ export class WriteLog {
   private async decide(
     tx: CanvasTransaction,
     table: TableId,
+    { node, head }: State,
     writes: readonly Write[],
   ): Promise<(Outcome | TooBusy)[]> {
     const where = [table.canvasId, table.nodeId];
     const keys = writes.flatMap(({ idempotencyKey }) => idempotencyKey ?? []);
-    const [node, [head], used] = await Promise.all([
-      getNode(tx, table),
-      tx.query<{ layout: string; written: number; backlog: number }>(
-        'SELECT layout, written, backlog FROM written_table WHERE canvas_id = $1 AND node_id = $2 FOR NO KEY UPDATE',
-        where,
-      ),
-      keys.length > 0 ? findKeys(tx, table, keys) : new Map<string, number>(),
-    ]);
+    const used = keys.length > 0 ? await findKeys(tx, table, keys) : new Map<string, number>();
 
     const accepted: Write[] = [];
     const newKeys: string[] = [];

@@ -2,7 +2,7 @@ import { LRUCache } from 'lru-cache';
 import { noSuchNode, Refusal } from '../canvas/errors.js';
 import type { NodeDocument } from '../canvas/node.js';
 import { RunFailure } from '../frames/frames.js';
-import type { WithCanvas } from '../sync/transaction.js';
+import type { WithOne } from '../sync/transaction.js';
 import { checkRows, type Given } from './check.js';
 import { foldTable, type TableParts } from './fold.js';
 import { getNode, getStoredLayout, type TableId } from './head.js';
@@ -27,9 +27,9 @@ interface Known {
   readonly json: string;
 }
 
-export function createTables(parts: TableParts & { readonly withCanvas: WithCanvas; readonly feed: Feed }): Tables {
+export function createTables(parts: TableParts & { readonly withOne: WithOne; readonly feed: Feed }): Tables {
   const { db, frames } = parts;
-  const log = new WriteLog(parts.withCanvas, parts.feed);
+  const log = new WriteLog(parts.withOne, parts.feed);
   /** Only a guess, which each commit checks. */
   const known = new LRUCache<string, Known>({ max: 1000 });
   const nameOf = ({ canvasId, nodeId }: TableId): string => JSON.stringify([canvasId, nodeId]);

@@ -101,9 +101,9 @@ export class GraphStore {
     const { id, version, changedAt } = tx.canvas;
     const { graph, due = false } = await this.load(tx);
     const pass = new Pass(graph, Date.now(), randomUUID());
-    let position: Position = { version, at: changedAt };
-    tx.onEnd((committed) => {
+    tx.onEnd((committed, stamped) => {
       if (committed) {
+        const position = stamped ? { version: version + 1, at: tx.time } : { version, at: changedAt };
         this.cache.set(id, { graph: pass.graph, ...position });
         this.tell(id, pass);
       } else if (pass.before.size > 0) this.cache.delete(id);
@@ -111,7 +111,7 @@ export class GraphStore {
     if (due) await recheck(this.dependencies, pass, tx);
     const result = await work(pass, tx);
     await followUp(pass, tx);
-    if (pass.before.size > 0 || pass.opened.size > 0) position = this.write(tx, pass);
+    if (pass.before.size > 0 || pass.opened.size > 0) this.write(tx, pass);
     return result;
   }
 
@@ -141,7 +141,7 @@ export class GraphStore {
     return { graph, due };
   }
 
-  private write(tx: CanvasTransaction, pass: Pass): Position {
+  private write(tx: CanvasTransaction, pass: Pass): void {
     const finished = pass.finished();
     writeCells(tx, pass, this.dependencies.settings.leaseMs);
     writeRefreshes(tx, pass, finished);
@@ -149,7 +149,7 @@ export class GraphStore {
     if (pass.jobs.size > 0) queueRuns(tx, tx.canvas.id, pass.jobs);
     const changed = changedResults(pass).map((cell) => ({ id: cell.id, name: cell.spec.name, result: toResult(cell) }));
     if (changed.length > 0 || finished.length > 0) this.dependencies.report?.(tx, { changed, finished });
-    return { version: tx.stamp(), at: tx.time };
+    tx.stamp();
   }
 
   private tell(canvasId: string, pass: Pass): void {

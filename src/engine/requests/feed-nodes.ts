@@ -21,10 +21,12 @@ export function feedNodes(
 
 /** For a pass that does nothing but feed cells. */
 export async function feeding(graphs: GraphStore, tx: CanvasTransaction, work: Work<void>): Promise<void> {
-  const { opened } = await graphs.within(tx, async (pass) => {
+  const { opened, before } = await graphs.within(tx, async (pass) => {
     await work(pass, tx);
     return pass;
   });
+  // The cells were waiting for a wave already, so there is nothing new to show.
+  if (before.size === 0) tx.expectMore();
   if (opened.size === 0) return;
   tx.write(
     `WITH marked AS (UPDATE refresh SET fed = true WHERE id = ANY($2))

@@ -7,10 +7,14 @@ import { quoteName } from '../quote.js';
 
 const isFlat = (value: Exact): boolean => value === null || typeof value === 'string';
 
-/** One row. The text of a nested value is its JSON. */
-export function printRow(values: readonly Exact[], deleted = false): string {
+/** The text of a nested value is its JSON. */
+export function toCells(values: readonly Exact[], deleted = false): readonly Exact[] {
   const cells = values.every(isFlat) ? values : values.map((value) => (isFlat(value) ? value : JSON.stringify(value)));
-  return JSON.stringify(deleted ? [...cells, 'deleted'] : cells);
+  return deleted ? [...cells, 'deleted'] : cells;
+}
+
+export function printRow(values: readonly Exact[], deleted = false): string {
+  return JSON.stringify(toCells(values, deleted));
 }
 
 /** The value whose Exact is the JSON `json`. An array is a list here, since CASE cannot give one. */
