@@ -22,8 +22,8 @@ export interface CanvasTransaction extends Transaction {
   readonly time: number;
   /** The version to stamp on changed rows. Asking for it is what makes the commit advance the canvas. */
   stamp(): number;
-  /** Says that more commits are about to follow, so that subscribers may hear of several at once. */
-  expectMore(): void;
+  /** Says whether more commits are about to follow, so that subscribers may hear of several at once. The first word counts. */
+  expectMore(more?: boolean): void;
   /** `callback` runs as soon as the outcome is known, before this process opens the canvas's next transaction. */
   onEnd(callback: (committed: boolean, stamped: boolean) => void): void;
 }
@@ -93,7 +93,7 @@ export function versionedTransactions(
   async function transact<T>(lock: (tx: Transaction) => Promise<CanvasRow[]>, work: EarlyWork<T>): Promise<T> {
     const callbacks: (() => void)[] = [];
     const stamped = new Set<CanvasTransaction>();
-    let more = false;
+    let more: boolean | undefined;
     let committed = false;
 
     function open(tx: Transaction, canvas: CanvasRow): CanvasTransaction {
@@ -105,8 +105,8 @@ export function versionedTransactions(
           stamped.add(opened);
           return canvas.version + 1;
         },
-        expectMore() {
-          more = true;
+        expectMore(given = true) {
+          more ??= given;
         },
         onEnd: (callback) => callbacks.push(() => callback(committed, stamped.has(opened))),
       };
@@ -124,7 +124,7 @@ export function versionedTransactions(
       return result;
     } finally {
       for (const callback of callbacks) callback();
-      if (committed) for (const { canvas } of stamped) announce(canvas.id, canvas.version + 1, more);
+      if (committed) for (const { canvas } of stamped) announce(canvas.id, canvas.version + 1, more ?? false);
     }
   }
 

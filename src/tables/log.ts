@@ -1,4 +1,5 @@
 // Commits writes to a table's log. Those that arrive while one commit is under way share the next.
+import { setTimeout as sleep } from 'node:timers/promises';
 import { TooBusy } from '../canvas/errors.js';
 import type { NodeDocument } from '../canvas/node.js';
 import type { Sql } from '../db/database.js';
@@ -12,6 +13,8 @@ const FILE_WEIGHT = 2 ** 20;
 /** Bounds each table's log, and what one process holds of writes that it has not answered. */
 const MOST_WEIGHT = 32 * 2 ** 20;
 const MOST_UNANSWERED = 1000;
+/** Where writes overlap, commits begin this far apart. A commit costs as much as checking several writes. */
+const GAP_MS = 10;
 
 export interface WriteResult {
   /** The canvas's. */
@@ -85,6 +88,8 @@ function append(tx: CanvasTransaction, nodeId: string, after: number, writes: re
 
 export class WriteLog {
   private readonly queues = new Map<string, Waiting[]>();
+  /** When each commit that is under way began. */
+  private readonly begun = new Map<string, number>();
   private held = 0;
   private unanswered = 0;
 
@@ -122,7 +127,11 @@ export class WriteLog {
     const close = (): void => {
       if (this.queues.get(name) === queue) this.queues.delete(name);
     };
+    const last = this.begun.get(name);
+    const start = Math.max(performance.now(), (last ?? -Infinity) + GAP_MS);
+    this.begun.set(name, start);
     try {
+      if (last !== undefined) await sleep(start - performance.now());
       const outcomes = await this.withOne(table.canvasId, async (early, locked) => {
         const [[tx], state] = await Promise.all([locked, readState(early, table)]);
         close();
@@ -135,6 +144,8 @@ export class WriteLog {
     } catch (error) {
       close();
       for (const { reject } of queue) reject(error);
+    } finally {
+      if (this.begun.get(name) === start) this.begun.delete(name);
     }
   }
 

@@ -70,8 +70,11 @@ async function runLeased(
         log.write(tx);
         const going = ahead.publish(pass, tx);
         if (going.length > 0) return going;
-        // Rows that came meanwhile begin the next wave in this same commit.
-        if (pass.graph.mustGet(id).fed) await followUp(pass, tx);
+        // Rows that came meanwhile begin the next wave in this same commit, and nobody need wait to hear of this one.
+        if (pass.graph.mustGet(id).fed) {
+          await followUp(pass, tx);
+          tx.expectMore(false);
+        }
         return [(await leaseNext(runtime, pass, tx, shift, onlyFed)) ?? []].flat();
       })) ?? [];
     for (const other of others) shift.branch(canvasId, other);

@@ -22,7 +22,7 @@ type Lag = Omit<Delta, 'since'> & { readonly earlier: Pieces };
 const TASKS = 'kinds/sql/pieces/catch-up-task.js';
 
 /** Pieces may stay behind by so much. The files of the change are kept for longer than this time. */
-const MOST_BEHIND = { rows: 8192, parts: 32, ms: 10_000, pieces: 16_384 };
+const MOST_BEHIND = { rows: 20_000, parts: 32, ms: 10_000, pieces: 16_384 };
 
 function describe({ added, removed }: Lag, since = ''): string {
   const [came, went] = [added, removed].map((side) => (side?.rowCount ?? 0).toLocaleString('en'));
