@@ -28,7 +28,11 @@ const FIXED_CONDITIONS = [
   { make: (x, _, { detail }) => `${x} is ${detail.pick(['', 'not ', 'not '])}null` },
   { on: isExact, weight: 5, make: (x, c, d) => `${x} ${d.detail.pick(COMPARISONS)} ${literal(c, d)}` },
   { on: isExact, make: (x, c, d) => `${x} ${d.detail.pick(['in', 'not in'])} (${literal(c, d)}, ${literal(c, d)})` },
-  { on: isExact, make: (x, c, d) => `${x} between ${literal(c, d)} and ${literal(c, d)}` },
+  // DuckDB has no BETWEEN for nested values, but whether it notices depends on its plan.
+  {
+    on: (c) => isExact(c) && !/\[|^(STRUCT|MAP|UNION)/.test(c.type.name),
+    make: (x, c, d) => `${x} between ${literal(c, d)} and ${literal(c, d)}`,
+  },
   { on: adds, weight: 3, make: (x, _, { detail }) => `${x} ${detail.pick(['= 0', '< 100', '> 1', '<> 1'])}` },
 ];
 

@@ -24,6 +24,9 @@ const VALUES = {
   seconds: ["timestamp_s '2024-03-01 12:00:01'", "timestamp_s '2024-03-01'"],
   zoned: ["timestamptz '2024-03-01 12:00:00+02'", "timestamptz '1969-01-01 00:00:00+00'"],
   clock: ["time '12:00:00.5'", "time '00:00:00'"],
+  midnight: ["time '24:00:00'", "time '00:00:00'"],
+  ticks: ["'00:00:01.000000001'::time_ns", "'00:00:01'::time_ns"],
+  shifts: ["{ends: [time '24:00:00'], n: 1}", "{ends: [time '00:00:00'], n: 1}"],
   span: ["interval '36 hours'", "interval '-3 days -0.25 seconds'"],
   months: ["interval '14 months 2 days'", "interval '0 days'"],
   id: ["'123e4567-e89b-12d3-a456-426614174000'::uuid", "'00000000-0000-0000-0000-000000000000'::uuid"],
@@ -69,7 +72,8 @@ describe.runIf(needs('python3', 'bwrap'))('values', () => {
 
   test('every column with no NULL can be assigned to, and stays exact', async () => {
     const code = 'for c in t.columns:\n  t.at[0, c] = t.at[1, c]\nt.head(1)';
-    const { c } = await python.run(code, { t: `${EVERY_TYPE} where n < 2` });
+    // pandas takes no dict for a cell of an Arrow struct.
+    const { c } = await python.run(code, { t: `select * exclude (shifts) ${EVERY_TYPE} where n < 2` });
     expect(await c.rows('py')).toEqual((await c.rows('t')).slice(1));
   });
 

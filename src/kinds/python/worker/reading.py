@@ -3,6 +3,7 @@
 import re
 import struct
 import uuid
+from collections.abc import Iterator
 from typing import BinaryIO, NamedTuple
 
 import numpy as np
@@ -71,7 +72,33 @@ def spell_interval(packed: bytes) -> str:
     return f"{months} months {days} days {millis // 3_600_000}:{millis // 60_000 % 60}:{millis % 60_000 / 1000:.3f}"
 
 
+def find_times(values: pa.Array) -> Iterator[pa.Array]:
+    """The times of day in an array, at any depth."""
+    kind = values.type
+    if pa.types.is_time64(kind):
+        yield values
+    elif pa.types.is_time32(kind):
+        yield values.cast(pa.time64("us"))
+    elif pa.types.is_struct(kind):
+        for field in values.flatten():
+            yield from find_times(field)
+    elif pa.types.is_nested(kind):
+        yield from find_times(values.values)
+
+
+def has_rare_times(stored: pa.ChunkedArray) -> bool:
+    """Python's times would turn 24:00 into midnight, and make one of two that differ in their nanoseconds."""
+    for times in find_times(stored.combine_chunks()):
+        ticks = times.view(pa.int64())
+        micros = pc.divide(ticks, 1000) if times.type.unit == "ns" else ticks
+        if (pc.max(micros).as_py() or 0) >= DAY or len(micros.unique()) < len(ticks.unique()):
+            return True
+    return False
+
+
 def to_objects(stored: pa.ChunkedArray, type_name: str) -> list:
+    if re.search(r"\bTIME(_NS)?\b", type_name) and has_rare_times(stored):
+        raise ValueError("no Python object holds each of these times")
     if type_name == "INTERVAL":
         parts = (text and parse_interval(text) for text in stored.to_pylist())
         return [each and pd.DateOffset(months=each[0], days=each[1], microseconds=each[2]) for each in parts]
