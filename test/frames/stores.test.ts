@@ -8,6 +8,7 @@ import { MissingFile } from '../../src/frames/frames.js';
 import { TestCanvas } from '../support/canvas.js';
 import { needs } from '../support/needs.js';
 import { startTestServer } from '../support/server.js';
+import { read, write } from '../tables/table.js';
 import { startMoto } from './moto.js';
 import { openWorkbench } from './workbench.js';
 
@@ -156,5 +157,37 @@ describe.runIf(needs('python3'))('the S3 store', () => {
     await canvas.settled();
     expect(await canvas.rows('b')).toEqual([{ n: 21 }]);
     expect(existsSync(join(worker.env.MILLPOND_DATA_DIR, 'store'))).toBe(false);
+  });
+
+  test("a table's parts, masks and changes reach a process that has none of them", async () => {
+    const first = await startTestServer({ env: { MILLPOND_STORE_URL: fresh().storeUrl, MILLPOND_LARGE_ROWS: '10' } });
+    onTestFinished(() => first.close());
+    const canvas = await TestCanvas.create(await first.user('ann'));
+    await canvas.add('t', 'TABLE', { code: 'id INT PRIMARY KEY, n INT' });
+    await canvas.sql('kept', 'from t where n > 0');
+    await canvas.sql('total', 'select count(*)::int as n, sum(n)::int as total from kept');
+    for (let turn = 0; turn < 10; turn++) {
+      await write(
+        canvas,
+        't',
+        Array.from({ length: 20 }, (_, at) => ({ id: turn * 20 + at, n: 1 })),
+      );
+      expect(await read(canvas, 'total')).toEqual([{ n: turn * 20 + 20, total: turn * 20 + 20 }]);
+    }
+    await write(canvas, 't', [{ id: 3, n: 100 }], { delete: [{ id: 150 }] });
+    expect(await read(canvas, 'total')).toEqual([{ n: 199, total: 298 }]);
+
+    const second = await startTestServer({
+      env: { ...first.env, MILLPOND_DATA_DIR: `${first.env.MILLPOND_DATA_DIR}-2` },
+    });
+    onTestFinished(() => second.close());
+    await first.close();
+    const there = canvas.as(await second.user('ann'));
+    await write(there, 't', [
+      { id: 3, n: 0 },
+      { id: 150, n: 7 },
+    ]);
+    expect(await read(there, 'total')).toEqual([{ n: 199, total: 205 }]);
+    expect(await read(there, 't')).toHaveLength(200);
   });
 });
