@@ -135,7 +135,7 @@ const DEFINITION_CHANGED: Partial<Record<Cell['spec']['kind'], string>> = { FILE
 export function verify(graph: Graph, cell: Cell, answers: Answers = new Map()): Verdict {
   const { trace } = cell;
   if (cell.forced) return { is: 'changed', reason: cell.forced };
-  if (!trace) return { is: 'changed', reason: cell.runCount > 0 ? 'its last run gave no result' : 'it is new' };
+  if (!trace) return { is: 'changed', reason: cell.runCount > 0 ? 'its last run did not finish' : 'it is new' };
   if (trace.definition !== definitionOf(cell)) {
     return { is: 'changed', reason: DEFINITION_CHANGED[cell.spec.kind] ?? 'its code changed' };
   }

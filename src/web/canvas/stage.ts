@@ -11,6 +11,9 @@ import { filterBySeveral, filterFor } from './filter-by.js';
 import { COLUMN_GAP, findFreePlace, type Point, tidyLayout } from './layout.js';
 import { nameFrom, starterPython, starterSql } from './starters.js';
 
+/** Room for five columns or so. */
+const FILE_WIDTH = 600;
+
 export type PanelTab = 'chart' | 'details' | 'history';
 
 export type Overlay =
@@ -195,7 +198,8 @@ export class Stage {
   async addFiles(files: readonly File[], place?: Point): Promise<void> {
     for (const file of files) {
       const fileId = await this.upload(file);
-      if (fileId) await this.add({ kind: 'FILE', fileId, name: nameFrom(file.name.replace(/\.\w+$/, '')) }, place);
+      const name = nameFrom(file.name.replace(/\.\w+$/, ''));
+      if (fileId) await this.add({ kind: 'FILE', fileId, name, width: FILE_WIDTH }, place);
     }
   }
 

@@ -67,7 +67,9 @@ export function FilterSettings({ node }: { node: NodeDocument }): ReactNode {
     );
     void stage.reveal(node.id);
     stage.panel.set('chart');
-    showToast({ message: `The charts of ${parent.name} now read ${added.query}. Whatever else reads it follows too.` });
+    showToast({
+      message: `The charts of ${parent.name} now read ${added.query}. Other nodes follow once they read it too.`,
+    });
   }
 
   function choose([input, name]: [string | null, string] | []) {

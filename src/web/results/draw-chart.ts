@@ -42,6 +42,23 @@ function configOf(dark: boolean): Config {
   };
 }
 
+/** In pixels: a generous letter of a label, and all that lies beside the plot. */
+const LETTER = 7;
+const MARGINS = 80;
+const LEGEND = 110;
+
+/** Vega-Lite stands the labels of a discrete x axis on end, even where they have room to lie level. */
+function hasRoomForLabels({ encoding, data, config, transform }: JsonObject, width: unknown): boolean {
+  const { x = {}, color } = Object(encoding);
+  const rows: JsonObject[] = Object(data).values;
+  const isPlain =
+    !transform && !x.timeUnit && !x.bin && !x.axis && !JSON.stringify(config ?? {}).includes('labelAngle');
+  if (!isPlain || typeof width !== 'number' || !Array.isArray(rows) || !(x.field in Object(rows[0]))) return false;
+  const labels = [...new Set(rows.map((row) => String(row[x.field])))];
+  const room = (width - MARGINS - (color?.field ? LEGEND : 0)) / labels.length;
+  return labels.every((label) => (label.length + 1) * LETTER <= room);
+}
+
 function countRows(value: unknown): number {
   if (Array.isArray(value)) return value.length > MOST_SVG_ROWS ? value.length : Math.max(0, ...value.map(countRows));
   return typeof value === 'object' && value !== null ? Math.max(0, ...Object.values(value).map(countRows)) : 0;
@@ -68,18 +85,20 @@ function prepare(output: JsonObject, size: Size, dark: boolean) {
       : spec,
   );
   const renderer = countRows(spec) > MOST_SVG_ROWS ? 'canvas' : 'svg';
-  return { shape, datasets, renderer, key: JSON.stringify([shape, renderer, dark]) } as const;
+  const isLevel = isSingle && hasRoomForLabels(spec, sideOf('width'));
+  const config = { ...configOf(dark), ...(isLevel && { axisXDiscrete: { labelAngle: 0 } }) };
+  return { shape, datasets, renderer, config, key: JSON.stringify([shape, renderer, config]) } as const;
 }
 
 /** Draws a Vega-Lite specification, filling `size` where it sets none. */
 export async function drawChart(element: HTMLElement, output: JsonObject, size: Size, dark: boolean): Promise<Drawn> {
-  const { shape, datasets, renderer, key } = prepare(output, size, dark);
+  const { shape, datasets, renderer, config, key } = prepare(output, size, dark);
   // Vega marks the rows that it is given.
   const spec = structuredClone({ ...shape, datasets: { ...Object(shape.datasets), ...datasets } });
   const { view, vgSpec, finalize } = await embed(element, spec as VisualizationSpec, {
     mode: 'vega-lite',
     renderer,
-    config: configOf(dark),
+    config,
     tooltip: { theme: dark ? 'dark' : 'light' },
     actions: false,
     // Expressions are interpreted, as the content security policy forbids compiling them.

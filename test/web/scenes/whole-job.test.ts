@@ -83,6 +83,7 @@ scene('the whole job', (world) => {
     await addChart('products', 'Sales by product', 'Bar', 'product');
     await set(panel, 'Selecting', 'product sets a new input');
     await card(page, 'products').getByText('Click to filter by product').waitFor();
+    expect(await card(page, 'products').getByText('Teapot').getAttribute('transform')).not.toContain('rotate');
     await picture(page, '3-charts');
 
     await goTo('sales_table_filtered_3');
