@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { type Browser, chromium } from 'playwright-core';
-import { findProgram } from '../../test/support/needs.js';
+import { CHROMIUM, findProgram } from '../../test/support/needs.js';
 import type { Rig } from './rig.js';
 
 /** Draws in software, and makes no connection of its own. */
@@ -14,7 +14,7 @@ const FLAGS = [
 ];
 
 export async function launchBrowser(rig: Rig, ...flags: string[]): Promise<Browser> {
-  const executablePath = findProgram('chromium');
+  const executablePath = findProgram(CHROMIUM);
   assert(executablePath, 'This case needs chromium on the PATH.');
   const browser = await chromium.launch({ executablePath, args: [...FLAGS, ...flags] });
   rig.defer(() => browser.close());
