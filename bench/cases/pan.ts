@@ -19,8 +19,8 @@ const VIEWPORT = { x: 20, y: 20, zoom: 0.48 };
 const CARD = { width: 460, height: 380 };
 const PER_ROW = 25;
 const CHAIN = 5;
-/** A browser that uses less of a processor than this in a second has come to rest. */
-const IDLE_SECONDS = 0.05;
+/** What a page still does once its cards are complete would be charged to the next swipe. */
+const REST_MS = 2000;
 /** Pixels of the screen in each frame: a brisk swipe. */
 const STEP = { x: 20, y: 10 };
 
@@ -119,11 +119,7 @@ function side(browser: Browser, page: Page, frames: number, content: string): (r
       content,
       { polling: 100 },
     );
-    // What a page still does after that would be charged to the next swipe.
-    for (let before = -1, now = await processorSeconds(); now - before > IDLE_SECONDS; now = await processorSeconds()) {
-      before = now;
-      await delay(1000);
-    }
+    await delay(REST_MS);
   }
 
   return async (round) => {
