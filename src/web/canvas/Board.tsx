@@ -8,6 +8,7 @@ import { Dots } from './Dots.js';
 import { GRID } from './layout.js';
 import { FIT, useStage } from './stage.js';
 import { useFlowEdges, useFlowNodes } from './use-graph.js';
+import { noteMove } from './use-turn.js';
 import { Wire } from './Wire.js';
 
 const NODE_TYPES = { card: Card };
@@ -85,6 +86,7 @@ export function Board(): ReactNode {
       data-dropping={dropping}
       data-moving={moving && !isFar}
       onMoveStart={() => setMoving(true)}
+      onMove={(_, viewport) => noteMove(viewport)}
       onMoveEnd={(_, viewport) => {
         setMoving(false);
         save(workspace.keyOf('viewport'), viewport, 'sessionStorage');
