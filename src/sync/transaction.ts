@@ -22,7 +22,7 @@ export interface CanvasTransaction extends Transaction {
   readonly time: number;
   /** The version to stamp on changed rows. Asking for it is what makes the commit advance the canvas. */
   stamp(): number;
-  /** Says whether more commits are about to follow, so that subscribers may hear of several at once. The first word counts. */
+  /** Says whether more commits are about to follow, so that subscribers may hear of several at once. The first call counts. */
   expectMore(more?: boolean): void;
   /** `callback` runs as soon as the outcome is known, before this process opens the canvas's next transaction. */
   onEnd(callback: (committed: boolean, stamped: boolean) => void): void;

@@ -1,20 +1,10 @@
 import { chromium } from 'playwright-core';
 import { afterAll, afterEach, beforeAll, describe, expect } from 'vitest';
 import { TestCanvas } from '../support/canvas.js';
-import { CHROMIUM, findProgram, needs } from '../support/needs.js';
+import { CHROMIUM, CHROMIUM_FLAGS, findProgram, needs } from '../support/needs.js';
 import { startTestServer } from '../support/server.js';
 
-/** Without these, Chromium connects to the outside in the background. */
-const FLAGS = [
-  '--disable-gpu',
-  '--disable-quic',
-  '--no-first-run',
-  '--disable-background-networking',
-  '--disable-component-update',
-  '--disable-sync',
-];
-
-export const launchBrowser = () => chromium.launch({ executablePath: findProgram(CHROMIUM), args: FLAGS });
+export const launchBrowser = () => chromium.launch({ executablePath: findProgram(CHROMIUM), args: CHROMIUM_FLAGS });
 
 /** A server, the built page and a browser for one suite. A test fails if a page throws or breaks its security policy. */
 function startWorld(getEnv = async () => ({})) {
