@@ -29,3 +29,8 @@ export function relocate(message: string, query: string): string {
 function shorten(message: string): string {
   return message.length > MAX_MESSAGE_LENGTH ? `${message.slice(0, MAX_MESSAGE_LENGTH)}...` : message;
 }
+
+/** DuckDB met a value or a name that does not fit, which says nothing against the connection or the machine. */
+export function isMisfit({ message }: Error): boolean {
+  return /^(Conversion|Invalid Input|Out of Range|Binder) Error/.test(message);
+}

@@ -19,7 +19,7 @@ import { nameFields } from '../../frames/types.js';
 import { type OpenTable, storedRows } from '../../frames/views/view.js';
 import type { Statement } from '../../sql/analyse.js';
 import type { Input } from '../../sql/constants.js';
-import { relocate } from '../../sql/messages.js';
+import { isMisfit, relocate } from '../../sql/messages.js';
 import { noteCollations } from './collations.js';
 import { bindInputs, withVariables } from './inputs.js';
 import { declareParents } from './parents.js';
@@ -94,7 +94,7 @@ async function compute(connection: DuckDBConnection, query: Query, prelude: stri
     // A second call would add much to so small a run. One that fails is made again below, for the error's place.
     const table = await writeTable(connection, text, RESULT, { ...writing, described: known, prelude }).catch(
       (error) => {
-        if (!/^(Conversion|Invalid Input|Out of Range|Binder) Error/.test(error.message)) throw error;
+        if (!isMisfit(error)) throw error;
       },
     );
     if (table) return { table };

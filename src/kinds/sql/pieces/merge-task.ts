@@ -8,6 +8,7 @@ import { isPrintable, MOST_PRINTED_VALUES, toPrintedTable } from '../../../frame
 import { quoteName } from '../../../frames/quote.js';
 import { describeQuery, fixedOrder, nested, writeTable } from '../../../frames/tables.js';
 import { type Input, replaceInputs } from '../../../sql/constants.js';
+import { isMisfit } from '../../../sql/messages.js';
 import { PIECES_TABLE } from '../../../sql/pieces/split-groups.js';
 import { type Plan, withTables } from './plan.js';
 import { RESULT, takeResult, withPrinted } from './result.js';
@@ -90,7 +91,7 @@ export async function printMerges(
       tables.push(await print(connection, query, described, order.sorts));
     } catch (error) {
       // One viewer's value must not fail the others.
-      if (!/^(Conversion|Invalid Input|Out of Range|Binder) Error/.test((error as Error).message)) throw error;
+      if (!isMisfit(error as Error)) throw error;
       tables.push(null);
     }
   }
