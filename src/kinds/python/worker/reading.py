@@ -90,8 +90,9 @@ def has_rare_times(stored: pa.ChunkedArray) -> bool:
     """Python's times would turn 24:00 into midnight, and make one of two that differ in their nanoseconds."""
     for times in find_times(stored.combine_chunks()):
         ticks = times.view(pa.int64())
-        micros = pc.divide(ticks, 1000) if times.type.unit == "ns" else ticks
-        if (pc.max(micros).as_py() or 0) >= DAY or len(micros.unique()) < len(ticks.unique()):
+        is_finer = times.type.unit == "ns"
+        micros = pc.divide(ticks, 1000) if is_finer else ticks
+        if (pc.max(micros).as_py() or 0) >= DAY or (is_finer and len(micros.unique()) < len(ticks.unique())):
             return True
     return False
 
